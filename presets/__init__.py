@@ -1,0 +1,7 @@
+"""Data that ships with Agogic: presets, trained models and demo pieces."""
+
+from pathlib import Path
+
+PRESETS = Path(__file__).parent
+DEMOS = PRESETS / "demos"
+MODELS = PRESETS / "models"

@@ -1,0 +1,7 @@
+"""What is written: the note table, parts, tempo map and markings, and the files they come from."""
+
+from .errors import InputError
+from .model import Score
+from .notes import Mark
+
+__all__ = ["InputError", "Mark", "Score"]

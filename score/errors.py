@@ -1,0 +1,21 @@
+"""The one error that bad input raises, and the help that goes into its message."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file or setting that cannot be used. The message is one line that names it and the cause."""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about a misspelt word: "; did you mean 'x'?", or nothing if no choice is near."""
+    close = difflib.get_close_matches(word[:100].lower(), list(choices), n=1, cutoff=0.5)
+    return f"; did you mean {close[0]!r}?" if close else ""
+
+
+def printable(text: str) -> str:
+    """Text from a file or the network, as one line that cannot steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

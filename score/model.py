@@ -1,0 +1,100 @@
+"""A score: what is written, with its plain reading. Repeats are unfolded, and a beat is a quarter note."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .bars import Bars
+from .notes import Notes
+from .timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Part:
+    """One staff of a MusicXML part, or one channel of a MIDI track (a whole zone, in MPE)."""
+
+    name: str
+    program: int = 0  # General MIDI, from 0
+    drums: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Controls:
+    """Everything but notes that goes to a synth, sorted by beat, then order."""
+
+    beat: Floats
+    order: Ints
+    channel: Ints  # 16 * cable + MIDI channel; 16 * cable for SysEx
+    message: tuple[bytes, ...]  # whole messages, SysEx from F0 to F7
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[tuple[float, int, int, bytes]] = ()) -> Controls:
+        """From (beat, order, channel, message). Rows that tie on beat and order stay as given."""
+        table = sorted(rows, key=lambda row: row[:2])
+        return cls(
+            np.array([row[0] for row in table], dtype=float),
+            np.array([row[1] for row in table], dtype=np.int64),
+            np.array([row[2] for row in table], dtype=np.int64),
+            tuple(row[3] for row in table),
+        )
+
+    def __len__(self) -> int:
+        return len(self.message)
+
+
+class Direction(NamedTuple):
+    """A marking that is already part of the plain reading, kept so that models can see it too.
+
+    `value` is the velocity of a dynamic, the beats a minute of a tempo, and the fifths of a key.
+    """
+
+    kind: Literal[
+        "dynamic", "crescendo", "diminuendo", "tempo", "ritardando", "accelerando", "fermata", "pedal", "key", "words"
+    ]
+    beat: float
+    end_beat: float  # equal to `beat` for a marking at one point
+    value: float = 0.0
+    text: str = ""
+    part: int = -1  # -1: every part
+
+
+class Meta(NamedTuple):
+    """A MIDI meta event that a rendering passes on: text, lyric, marker, key signature and the like."""
+
+    beat: float
+    type: int
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    notes: Notes
+    parts: tuple[Part, ...]
+    timeline: Timeline  # the plain tempo map, with written ritardandos and fermatas
+    bars: Bars
+    controls: Controls = field(default_factory=Controls.from_rows)
+    directions: tuple[Direction, ...] = ()  # sorted by beat
+    metas: tuple[Meta, ...] = ()
+    title: str = ""
+    ticks_per_beat: int = 0  # the resolution of a MIDI file; 0 for notation
+    off_grid: bool = False  # played in by hand, so that beats and bars say little about the music
+    warnings: tuple[str, ...] = ()  # what was mended or left out in reading, a line each
+
+    @cached_property
+    def end_beat(self) -> float:
+        """Where the last note or control ends."""
+        notes = self.notes
+        ends = (notes.beat + notes.beats, notes.start_beats + notes.length_beats, self.controls.beat)
+        return float(max(column.max(initial=0.0) for column in ends))
+
+    @cached_property
+    def bpm(self) -> float:
+        """The tempo at the first note, in beats a minute."""
+        first = self.notes.beat[0] if len(self.notes) else 0.0
+        return 60 / float(self.timeline.seconds_per_beat_at(first))

@@ -1,0 +1,31 @@
+"""The public data sets, unpacked once into a cache outside the checkout."""
+
+import os
+import tarfile
+import tempfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SHARED = Path(os.environ.get("AGOGIC_SHARED", ROOT.parent / "shared"))
+
+
+def unavailable(reason):
+    """Skip on a user's machine. CI has everything, so there it is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def corpus(name):
+    """The folder of one data set, such as "asap-dev"."""
+    archive = SHARED / "data" / f"{name}.tar.xz"
+    if not archive.exists():
+        unavailable(f"needs {archive}")
+    cache = Path(tempfile.gettempdir(), "agogic-corpora", f"{name}-{archive.stat().st_size}")
+    if not cache.exists():
+        cache.parent.mkdir(exist_ok=True)
+        unpacked = Path(tempfile.mkdtemp(dir=cache.parent))
+        with tarfile.open(archive) as tar:
+            tar.extractall(unpacked, filter="data")
+        unpacked.rename(cache)
+    return cache / name

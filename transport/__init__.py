@@ -1,0 +1,1 @@
+"""The outside: MIDI ports, clocks and OSC. Knows nothing of scores or models."""
