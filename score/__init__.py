@@ -3,5 +3,6 @@
 from .errors import InputError
 from .model import Score
 from .notes import Mark
+from .read import read_score
 
-__all__ = ["InputError", "Mark", "Score"]
+__all__ = ["InputError", "Mark", "Score", "read_score"]

@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .bars import Bars
+from .encoding import decode_narrow
 from .notes import Notes
 from .timeline import Timeline
 
@@ -70,6 +71,11 @@ class Meta(NamedTuple):
     beat: float
     type: int
     data: bytes
+
+    @property
+    def text(self) -> str:
+        """The data of a text event, whichever of UTF-8, Latin-1 and Shift-JIS it is in."""
+        return decode_narrow(self.data)
 
 
 @dataclass(frozen=True, eq=False)
