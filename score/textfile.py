@@ -18,10 +18,10 @@ _CURLY_QUOTE = re.compile("[\u2018\u2019\u201c\u201d\u201e]")
 _DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d")
 
 
-def read_text(path: FilePath) -> str:
+def read_text(path: FilePath, *, most_bytes: int = MAX_TEXT_BYTES) -> str:
     """The text of a file in any common encoding, with plain newlines and no byte-order mark."""
     with naming(path):
-        data = read_bytes(path, MAX_TEXT_BYTES)
+        data = read_bytes(path, most_bytes)
         encoding = wide_encoding(data)
         try:
             text = data.decode(encoding) if encoding else decode_narrow(data)

@@ -103,4 +103,4 @@ def _unannounced_zone(events: Events, note_rows: Ints) -> dict[int, int]:
     tracks = events.track[note_rows][np.isin(events.channel[note_rows], list(members))]
     if len(members) < _MIN_UNANNOUNCED_MEMBERS or tracks.min() != tracks.max():
         return {}
-    return dict.fromkeys(members, min(members))
+    return dict.fromkeys(map(int, members), int(min(members)))

@@ -12,20 +12,29 @@ from ..model import Score
 _COMMON_DIVISIONS = (4, 6)  # sixteenths and their triplets, where most notes of any written piece fall
 _COMMON_PLACES = 8  # how many places in a beat those make
 _TOLERANCE_BEATS = 1 / 400  # a tick or so at the usual resolutions, for exporters that round down
-_MIN_NOTES = 8
+_CHORD_BEATS = 0.1  # onsets closer than this are one chord
+_MIN_STEPS = 6
 _MIN_SHARE_ABOVE_CHANCE = 0.25
 # Divisions of a beat, each with the mean error in beats that it must save to be chosen over the plain beat.
 _DIVISION_COSTS = {1: 0.0, 2: 0.005, 4: 0.02, 3: 0.025, 6: 0.05, 8: 0.06}
 
 
 def is_off_grid(onset_beats: Floats, ticks_per_beat: int) -> bool:
-    """Whether notes fall on the common places of a beat little more often than by chance."""
-    if len(onset_beats) < _MIN_NOTES:
-        return False
+    """Whether the notes, in order, fall on the common places of a beat little more often than by chance.
+
+    The steps between them are tried too, since one odd bar can shift all that follows it in an exported score.
+    """
+    steps = np.diff(onset_beats)
+    steps = steps[steps > _CHORD_BEATS]
     tolerance = max(_TOLERANCE_BEATS, 0.5 / ticks_per_beat)
     chance = 2 * tolerance * _COMMON_PLACES
-    errors = np.min([np.abs(_rounded(onset_beats, division) - onset_beats) for division in _COMMON_DIVISIONS], axis=0)
-    return bool(chance < 1 and (errors < tolerance).mean() < chance + _MIN_SHARE_ABOVE_CHANCE * (1 - chance))
+    if len(steps) < _MIN_STEPS or chance >= 1:
+        return False
+    for beats in (onset_beats, steps):
+        errors = np.min([np.abs(_rounded(beats, division) - beats) for division in _COMMON_DIVISIONS], axis=0)
+        if (errors < tolerance).mean() >= chance + _MIN_SHARE_ABOVE_CHANCE * (1 - chance):
+            return False
+    return True
 
 
 def quantized(score: Score, amount: float) -> Score:

@@ -38,7 +38,7 @@ def find_parts(events: Events, note_rows: Ints) -> tuple[tuple[Part, ...], Ints,
     limits.check(len(firsts), limits.MAX_PARTS, "parts")
     is_kit = (2 * np.bincount(part, drums) > np.bincount(part)).tolist()
     changes = np.flatnonzero(events.kind == PROGRAM)
-    programs = [_program(events, changes[events.channel[changes] == channel[n]], note_rows[n]) for n in firsts]
+    programs = [_program(events, changes[events.channel[changes] == channel[n]], int(note_rows[n])) for n in firsts]
     written = _texts(events, INSTRUMENT_NAME) | _texts(events, TRACK_NAME)
     tracks = track[firsts].tolist()
     parts_in_track = Counter(tracks)

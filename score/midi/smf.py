@@ -141,7 +141,7 @@ class _Decoder:
                         first, second = min(first, 0x7F), min(second, 0x7F)
                     add_tick(tick)
                     add_code(cable_bits | status << 16 | first << 8 | second)
-                elif status == META and data[at] == END_OF_TRACK:
+                elif status == META and data[at] == END_OF_TRACK and at + 1 < size:
                     break
                 else:
                     left -= _BLOB_COST - 1

@@ -1,0 +1,83 @@
+"""What a synth needs beside the notes: channels, programs, volume and pan, and the written pedals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+from ..model import Direction
+from ..timeline import Timeline
+from .header import Instrument
+from .words import DAMPER_PEDAL, SOFT_PEDAL, SOSTENUTO_PEDAL
+from .written import Sign
+
+Row = tuple[float, int, int, bytes]
+
+DRUM_CHANNEL = 9
+_ORDER = 1  # after the note-offs of a beat, before its note-ons
+_CONTROLLER, _PROGRAM = 0xB0, 0xC0
+_BANK_HIGH, _VOLUME, _PAN, _BANK_LOW = 0, 7, 10, 32
+_PRESS_DELAY_SECONDS = 0.06  # a pedal pressed with the note would catch the notes before it
+
+
+def assign_channels(instruments: list[Instrument], all_drums: list[bool]) -> list[int]:
+    """Each instrument keeps the channel that it asks for if that is free. Drums share the drum channel."""
+    owners: dict[int, int] = {}
+    for index, instrument in enumerate(instruments):
+        if not all_drums[index] and instrument.patch.channel not in (None, DRUM_CHANNEL):
+            owners.setdefault(instrument.patch.channel or 0, index)
+    asked = {index: channel for channel, index in owners.items()}
+    free = (channel for channel in count() if channel % 16 != DRUM_CHANNEL and channel not in owners)
+    return [DRUM_CHANNEL if drums else asked[n] if n in asked else next(free) for n, drums in enumerate(all_drums)]
+
+
+def patch_rows(instrument: Instrument, channel: int, signs: list[Sign]) -> Iterator[Row]:
+    """The opening sound of an instrument, and its changes."""
+    patch = instrument.patch
+    settings = {_VOLUME: patch.volume, _PAN: patch.pan}
+    if patch.bank is not None and channel != DRUM_CHANNEL:
+        settings = {_BANK_HIGH: patch.bank // 128, _BANK_LOW: patch.bank % 128} | settings
+    for controller, value in settings.items():
+        if value is not None:
+            yield _controller(0.0, channel, controller, value)
+    programs = {0.0: instrument.program}
+    landmarks: dict[float, int] = {}
+    program = instrument.program
+    for sign in signs:
+        if sign.kind == "landmark":
+            landmarks[sign.value] = program
+        elif sign.kind in ("program", "return"):
+            wanted = int(sign.value) if sign.kind == "program" else landmarks.get(sign.value, program)
+            if wanted != program:
+                programs[sign.beat] = program = wanted
+    for beat, program in programs.items():
+        yield beat, _ORDER, channel, bytes([_PROGRAM | channel % 16, program])
+
+
+def pedal_rows(
+    signs: list[Sign], channel: int, timeline: Timeline, end_beat: float
+) -> tuple[list[Row], list[Direction]]:
+    rows, directions = [], []
+    for controller in (DAMPER_PEDAL, SOSTENUTO_PEDAL, SOFT_PEDAL):
+        spans = _pedal_spans(signs, controller, end_beat)
+        paces = timeline.seconds_per_beat_at([start for start, _ in spans]).tolist()
+        for (start, end), seconds_per_beat in zip(spans, paces, strict=True):
+            delay = 0.0 if controller == SOFT_PEDAL else min(_PRESS_DELAY_SECONDS / seconds_per_beat, (end - start) / 2)
+            rows += [_controller(start + delay, channel, controller, 127), _controller(end, channel, controller, 0)]
+            if controller == DAMPER_PEDAL:
+                directions.append(Direction("pedal", start, end))
+    return rows, directions
+
+
+def _pedal_spans(signs: list[Sign], controller: int, end_beat: float) -> list[tuple[float, float]]:
+    """A press while the pedal is down is a change. A jump back lifts it, and so does the end."""
+    presses: dict[float, bool] = {}
+    for sign in signs:
+        if sign.kind == "return" or (sign.kind in ("pedal down", "pedal up") and sign.value == controller):
+            presses[sign.beat] = presses.get(sign.beat, False) or sign.kind == "pedal down"
+    presses[end_beat] = False
+    return [(start, end) for start, end in pairwise(presses) if presses[start] and end > start]
+
+
+def _controller(beat: float, channel: int, controller: int, value: int) -> Row:
+    return beat, _ORDER, channel, bytes([_CONTROLLER | channel % 16, controller, value])

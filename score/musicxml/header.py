@@ -1,0 +1,108 @@
+"""The head of a score: its title, and the instruments that its part list describes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from ..names import tidy
+from .stream import Element, number
+from .words import plain
+
+_DRUM_CHANNEL = 9
+# General MIDI programs, from 0, for parts that only have a name. The first match counts.
+_PROGRAMS = (
+    ("harpsichord|cembalo|clavecin", 6), ("piano|klavier", 0), ("celest", 8), ("glockenspiel", 9), ("vibraphon", 11),
+    ("marimba", 12), ("xylophon", 13), ("organ|orgel|orgue", 19), ("accordion", 21), ("harmonica", 22),
+    ("bass guitar|electric bass", 33), ("electric guitar", 27), ("guitar|gitarre|chitarra", 24),
+    ("violoncell|cell[oi]", 42), ("violin|violon|geige", 40), ("viola|viole|bratsche", 41),
+    ("bassoon|fagott|basson|contrabassoon", 70), ("contrabass|double bass|kontrabass|contrebasse", 43),
+    ("harp|harfe|arpa", 46), ("timpani|pauken", 47), ("trombon|posaune", 57), ("trumpet|tromb[ae]|trompet|cornet", 56),
+    ("tuba", 58), ("english horn|cor anglais|corno inglese", 69), ("horn|corn[oi]", 60), ("soprano sax", 64),
+    ("tenor sax", 66), ("baritone sax", 67), ("sax", 65), ("obo[ei]|hautbois", 68), ("[ck]larinet", 71),
+    ("piccolo", 72), ("recorder|blockflote", 74), ("flute|flaut|flote", 73), ("banjo", 105),
+    ("voice|vocal|choir|sopran|alto$|tenor|bariton", 52),
+)  # fmt: skip
+
+
+@dataclass(slots=True)
+class Patch:
+    """One sound of an instrument. All numbers are as MIDI sends them."""
+
+    program: int | None = None
+    channel: int | None = None
+    bank: int | None = None
+    volume: int | None = None
+    pan: int | None = None
+    drum_key: int | None = None
+
+
+@dataclass(slots=True)
+class Instrument:
+    """A MusicXML part, which may have several staves."""
+
+    name: str = ""
+    patch: Patch = field(default_factory=Patch)  # the one that it starts with
+    patches: dict[str, Patch] = field(default_factory=dict)
+    staves: int = 1
+
+    @property
+    def program(self) -> int:
+        return self.patch.program or 0
+
+    @property
+    def on_drum_channel(self) -> bool:
+        return self.patch.channel == _DRUM_CHANNEL
+
+
+def read_title(root: Element) -> str:
+    paths = ("work/work-title", "movement-title")
+    titles = dict.fromkeys(title for path in paths if (title := tidy(root.findtext(path))))
+    return ": ".join(titles) or tidy(root.findtext("credit[credit-type='title']/credit-words"))
+
+
+def writes_small_notes_as_cues(root: Element) -> bool:
+    """MuseScore before version 4 marks small notes as cues, such as a cadenza that is meant to be played."""
+    return any(
+        re.match(r"MuseScore [0-3]\.", name.text or "") for name in root.iterfind("identification/encoding/software")
+    )
+
+
+def read_instruments(root: Element) -> dict[str, Instrument]:
+    instruments = {}
+    for part in root.iterfind("part-list/score-part"):
+        names = [tidy(part.findtext(path)) for path in ("part-name", "score-instrument/instrument-name")]
+        names = [name for name in names if name and name != "MusicXML Part"]
+        patches = {patch.get("id", ""): read_patch(patch) for patch in part.iterfind("midi-instrument")}
+        first = next(iter(patches.values()), Patch())
+        if first.program is None and not (first.channel == _DRUM_CHANNEL or first.drum_key is not None):
+            first.program = _program_by_name([*names, tidy(part.findtext("score-instrument/instrument-sound"))])
+        instruments[part.get("id", "")] = Instrument(names[0] if names else "", first, patches)
+    return instruments
+
+
+def read_patch(element: Element) -> Patch:
+    def counted_from_one(tag: str, count: int) -> int | None:
+        value = int(number(element.findtext(tag)))
+        return value - 1 if 1 <= value <= count else None
+
+    patch = Patch(
+        program=counted_from_one("midi-program", 128),
+        channel=counted_from_one("midi-channel", 16),
+        bank=counted_from_one("midi-bank", 128 * 128),
+        drum_key=counted_from_one("midi-unpitched", 128),
+    )
+    if 0 <= (percent := number(element.findtext("volume"), -1)) <= 100:
+        patch.volume = round(percent / 100 * 127)
+    if abs(degrees := number(element.findtext("pan"), 360)) <= 180:
+        in_front = degrees if abs(degrees) <= 90 else (180 if degrees > 0 else -180) - degrees
+        patch.pan = min(127, round(64 + 64 * in_front / 90))
+    return patch
+
+
+def _program_by_name(names: list[str]) -> int | None:
+    for name in map(plain, names):
+        for pattern, program in _PROGRAMS:
+            if re.search(rf"\b({pattern})", name):
+                return program
+    return None

@@ -1,0 +1,312 @@
+"""Reading one instrument's measures: the position in time, the attributes in force, and each note."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from ..errors import InputError
+from ..names import tidy
+from ..notes import Mark
+from . import notations, pitches
+from .header import Instrument
+from .signs import TYPE_BEATS, SignReader, dotted, velocity_of
+from .spans import Spans
+from .stream import Element, number
+from .voices import mark_slurs, settle_staves
+from .written import Chord, Grace, Measure, Note
+
+_MAX_STAVES = 16
+_STAFF_INDEX = {str(staff + 1): staff for staff in range(_MAX_STAVES)}
+_MIN_DIVISIONS = 1e-3
+_MAX_METER_NUMBER = 1024
+_BEAM_MARKS = {"begin": int(Mark.BEAM_START), "end": int(Mark.BEAM_END)}
+_GRACE, _TUPLET, _FERMATA = int(Mark.GRACE), int(Mark.TUPLET), int(Mark.FERMATA)
+_DEFAULT_GRACE_BEATS = 0.5
+_JUST_UNDER_HALF = 0.499  # so that a quarter tone goes toward the natural
+
+
+class PartReader:
+    """Takes the measures of one instrument in order, then `finish`."""
+
+    def __init__(
+        self, index: int, instrument: Instrument, warnings: list[str], *, cues_are_small: bool, alone: bool
+    ) -> None:
+        self.instrument = instrument
+        self.measure_count = 0
+        self._index, self._warnings = index, warnings
+        self._cues_are_small, self._alone = cues_are_small, alone
+        self._signs = SignReader(index)
+        self._slurs: Spans[Note, Note] = Spans()
+        self._notes: list[Note] = []
+        self._notes_by_measure: dict[int, list[Note]] = {}
+        self._divisions = 0.0
+        self._transpose = [0] * _MAX_STAVES
+        self._keys: list[tuple[int, ...]] = [pitches.NO_ACCIDENTALS] * _MAX_STAVES
+        self._repeating = [0] * _MAX_STAVES  # under a measure-repeat sign, how many measures back the music is
+        self._percussion_clef = [False] * _MAX_STAVES
+        self._patch = instrument.patch
+        # Within the measure being read.
+        self._measure, self._measure_index, self._offset = Measure(""), 0, 0.0
+        self._chord: Chord | None = None
+        self._chord_keys: dict[Chord, tuple[int, ...]] = {}
+
+    def read(self, content: Element, measure: Measure, index: int) -> None:
+        self._measure, self._measure_index, self._offset, self._chord = measure, index, 0.0, None
+        self._signs.enter(measure, index)
+        self._chord_keys.clear()
+        notes: list[Note] = []
+        for element in content:
+            tag = element.tag
+            if tag == "note":
+                if note := self._note(element):
+                    notes.append(note)
+            elif tag == "backup" or tag == "forward":
+                beats = self._beats(element.findtext("duration"))
+                self._offset = max(0.0, self._offset + (beats if tag == "forward" else -beats))
+                if tag == "forward":
+                    measure.beats = max(measure.beats, self._offset)
+            elif tag in ("direction", "sound", "barline", "attributes"):
+                self._marking(element)
+        if self._chord_keys:
+            notations.lift_ornaments(notes)
+            pitches.tune_ornaments(notes, self._chord_keys)
+        if any(self._repeating):
+            notes += self._repeated(notes)
+        self._notes_by_measure[index] = notes
+        self._notes += notes
+        measure.notes += notes
+        self.measure_count = index + 1
+
+    def finish(self) -> None:
+        self._signs.finish()
+        self.instrument.staves = max(self.instrument.staves, 1 + max((note.staff for note in self._notes), default=0))
+        if self.instrument.staves > 1:
+            settle_staves(self._notes)
+        mark_slurs(self._notes, self._slurs.pairs)
+
+    def _beats(self, duration: str | None) -> float:
+        return max(0.0, number(duration)) / (self._divisions or 1.0)
+
+    def _marking(self, element: Element) -> None:
+        self._signs.move_to(self._offset, _staff(element.findtext("staff")))
+        if element.tag == "direction":
+            self._signs.direction(element, self._divisions or 1.0)
+        elif element.tag == "sound":
+            self._signs.sound(element, self._divisions or 1.0)
+        elif element.tag == "barline":
+            self._signs.barline(element)
+        else:
+            self._attributes(element)
+
+    def _note(self, element: Element) -> Note | None:
+        """Move on by one note or rest, and return the note if it sounds."""
+        children = {child.tag: child for child in reversed(element)}
+        grace, rest = children.get("grace"), children.get("rest")
+        beats = 0.0 if grace is not None else self._length(element, children)
+        chord = self._chord
+        if chord is None or "chord" not in children or (grace is None) != (chord.grace is None):
+            voice = (children["voice"].text or "").strip() if "voice" in children else ""
+            chord = self._chord = Chord(self._measure_index, self._offset, voice)
+            if grace is not None:
+                chord.grace, chord.marks = _grace(grace, element), _GRACE
+            self._offset += beats
+            if rest is not None and not chord.offset and (rest.get("measure") == "yes" or "type" not in children):
+                self._measure.rest_beats = max(self._measure.rest_beats, beats)
+            elif self._offset > self._measure.beats:
+                self._measure.beats = self._offset
+        staff = _staff(children["staff"].text) if "staff" in children else 0
+        note = None if rest is not None else self._sounding(element, children, chord, beats, staff)
+        if note:
+            if "tie" in children:
+                for tie in element.iterchildren("tie"):
+                    _tie(tie, note)
+            if "beam" in children and children["beam"].get("number", "1") == "1":
+                chord.marks |= _BEAM_MARKS.get(children["beam"].text or "", 0)
+        if "notations" in children:
+            self._signs.move_to(chord.offset, staff)
+            for group in element.iterchildren("notations"):
+                for mark in group:
+                    self._notation(mark, note, element, beats)
+        if note and "time-modification" in children and chord.tremolo not in ("start", "stop"):
+            chord.marks |= _TUPLET
+        return note
+
+    def _length(self, element: Element, children: dict[str, Element]) -> float:
+        duration = children.get("duration")
+        if duration is not None and self._divisions and (beats := number(duration.text, -1)) >= 0:
+            return beats / self._divisions
+        if "type" not in children:
+            return self._beats(element.findtext("duration"))
+        actual = max(1.0, number(element.findtext("time-modification/actual-notes")))
+        normal = max(1.0, number(element.findtext("time-modification/normal-notes")))
+        return _printed_beats(element, 1.0) * normal / actual
+
+    def _sounding(
+        self, element: Element, children: dict[str, Element], chord: Chord, beats: float, staff: int
+    ) -> Note | None:
+        hidden = element.get("print-object") == "no"
+        if "cue" in children and not self._plays_cue(hidden):
+            return None
+        patch = self.instrument.patch
+        if "instrument" in children:
+            patch = self.instrument.patches.get(children["instrument"].get("id", ""), patch)
+            if patch.program not in (None, self._patch.program) and patch.drum_key is None:
+                self._signs.move_to(chord.offset, staff)
+                self._signs.add("program", patch.program or 0)
+                self._patch = patch
+        degree = alter = 0
+        if "pitch" in children:
+            degree, alter = self._spelling(children["pitch"])
+            pitch = pitches.natural_key(degree) + alter + self._transpose[staff]
+            drum = self._percussion_clef[staff] and (self.instrument.on_drum_channel or patch.drum_key is not None)
+        elif "unpitched" in children:
+            pitch, drum = pitches.drum_key(children["unpitched"], element.findtext("notehead", "")), True
+        else:
+            self._warnings.append("a note with no pitch was read as a rest")
+            return None
+        if drum and patch.drum_key is not None:
+            pitch = patch.drum_key
+        if not 0 <= pitch <= 127:
+            self._warnings.append("notes beyond the range of MIDI were left out")
+            return None
+        note = Note(element.get("id", ""), chord, beats, pitch, self._index, staff, degree, alter, drum, hidden)
+        if (percent := number(element.get("dynamics"))) > 0:
+            note.velocity = velocity_of(percent)
+        return note
+
+    def _plays_cue(self, hidden: bool) -> bool:
+        """A cue is silent, but one that nobody sees is there to be heard, and so are a soloist's small notes."""
+        return hidden or (self._cues_are_small and (self._alone or self.instrument.staves > 1))
+
+    def _spelling(self, pitch: Element) -> tuple[int, int]:
+        letter, octave, alter = "", -1.0, 0.0
+        for child in pitch:
+            tag = child.tag
+            if tag == "step":
+                letter = (child.text or "").strip().upper()
+            elif tag == "octave":
+                octave = number(child.text, -1.5)
+            elif tag == "alter":
+                alter = number(child.text)
+        if letter not in pitches.STEPS or octave % 1 or len(pitch) < 2:
+            raise InputError(f"line {pitch.sourceline}: a pitch needs a step from A to G and an octave")
+        if alter % 1:
+            self._warnings.append("microtones were rounded to the nearest key")
+            alter = int(alter + math.copysign(_JUST_UNDER_HALF, alter))
+        return 7 * int(octave) + pitches.STEPS[letter], int(alter)
+
+    def _notation(self, mark: Element, note: Note | None, element: Element, beats: float) -> None:
+        tag = mark.tag
+        if tag == "dynamics":
+            self._signs.dynamics(mark)
+        elif tag == "fermata":
+            self._signs.add("fermata").beats = beats
+            if note:
+                note.chord.marks |= _FERMATA
+        elif note is None:
+            return
+        elif tag == "slur":
+            self._slur(mark, note)
+        elif tag == "tied":
+            _tie(mark, note)
+        elif tag == "articulations":
+            notations.read_articulations(mark, note.chord)
+        elif tag == "ornaments":
+            notations.read_ornaments(mark, note, element)
+            self._chord_keys[note.chord] = self._keys[note.staff]
+        elif tag == "accidental-mark":
+            notations.read_accidental(mark, note)
+        elif tag == "arpeggiate":
+            notations.read_arpeggio(mark, note.chord)
+
+    def _slur(self, mark: Element, note: Note) -> None:
+        """Where one slur ends and the next of that number begins, the start may be listed first."""
+        name, kind, place = mark.get("number", "1"), mark.get("type"), (note.chord.measure, note.chord.offset)
+        if kind == "start":
+            stop = next((s for s in mark.itersiblings("slur") if s.get("number", "1") == name), None)
+            if stop is not None and stop.get("type") == "stop":
+                stop.set("type", "continue")
+                self._slurs.stop(name, place, note)
+            self._slurs.start(name, place, note)
+        elif kind == "stop":
+            self._slurs.stop(name, place, note)
+
+    def _attributes(self, attributes: Element) -> None:
+        for element in attributes:
+            tag = element.tag
+            named = element.get("number")
+            staves = [_staff(named)] if named or tag == "clef" else range(_MAX_STAVES)
+            if tag == "divisions":
+                self._divisions = number(element.text)
+                if self._divisions < _MIN_DIVISIONS:
+                    raise InputError(f"line {element.sourceline}: divisions must be a positive number")
+            elif tag == "staves":
+                self.instrument.staves = max(self.instrument.staves, 1 + _staff(element.text))
+            elif tag == "time":
+                self._measure.meter = self._measure.meter or _meter(element)
+            elif tag == "key":
+                alters = pitches.key_alters(element)
+                for staff in staves:
+                    self._keys[staff] = alters
+            elif tag == "transpose":
+                semitones = number(element.findtext("chromatic")) + 12 * number(element.findtext("octave-change"))
+                for staff in staves:
+                    self._transpose[staff] = round(semitones)
+            elif tag == "clef":
+                self._percussion_clef[staves[0]] = element.findtext("sign") == "percussion"
+            elif tag == "measure-style" and (sign := element.find("measure-repeat")) is not None:
+                for staff in staves:
+                    self._repeating[staff] = 0 if sign.get("type") == "stop" else max(1, int(number(sign.text)))
+        if attributes.find("key/fifths") is not None:
+            fifths = pitches.sounding_fifths(int(number(attributes.findtext("key/fifths"))), self._transpose[0])
+            self._signs.add("key", fifths, tidy(attributes.findtext("key/mode")))
+
+    def _repeated(self, notes: list[Note]) -> list[Note]:
+        """The music of a measure-repeat sign, for staves on which the file does not write it out again."""
+        written = {note.staff for note in notes}
+        chords: dict[Chord, Chord] = {}
+        copies = []
+        for staff, back in enumerate(self._repeating):
+            if not back or staff in written:
+                continue
+            for note in self._notes_by_measure.get(self._measure_index - back, ()):
+                if note.staff == staff:
+                    chord = chords.setdefault(note.chord, replace(note.chord, measure=self._measure_index))
+                    copies.append(replace(note, chord=chord))
+                    self._measure.beats = max(self._measure.beats, chord.offset + note.beats)
+        return copies
+
+
+def _staff(text: str | None) -> int:
+    return _STAFF_INDEX.get((text or "").strip(), 0)
+
+
+def _tie(mark: Element, note: Note) -> None:
+    kind = mark.get("type")
+    note.tie_start |= kind in ("start", "continue")
+    note.tie_stop |= kind in ("stop", "continue")
+
+
+def _printed_beats(note: Element, default: float) -> float:
+    return dotted(TYPE_BEATS.get(note.findtext("type", "").strip(), default), len(note.findall("dot")))
+
+
+def _grace(grace: Element, note: Element) -> Grace:
+    before, after = (
+        min(max(number(grace.get(f"steal-time-{side}")) / 100, 0), 1) for side in ("previous", "following")
+    )
+    return Grace(grace.get("slash") == "yes", _printed_beats(note, _DEFAULT_GRACE_BEATS), before, after)
+
+
+def _meter(time: Element) -> tuple[int, int] | None:
+    """A signature such as 3+2/8, or 2/4 + 3/8, as one fraction."""
+    fractions = [
+        (sum(map(int, re.findall(r"\d{1,4}", count.text or ""))), int(number(unit.text)))
+        for count, unit in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False)
+    ]
+    if not fractions or not all(0 < value <= _MAX_METER_NUMBER for fraction in fractions for value in fraction):
+        return None
+    denominator = max(unit for _, unit in fractions)
+    return round(sum(count * denominator / unit for count, unit in fractions)), denominator

@@ -1,0 +1,59 @@
+"""From the staff to MIDI keys: key signatures, drum notation and the neighbours that ornaments use."""
+
+from __future__ import annotations
+
+from .stream import Element, number
+from .written import Chord, Note
+
+STEPS = {letter: step for step, letter in enumerate("CDEFGAB")}
+_SEMITONES = (0, 2, 4, 5, 7, 9, 11)
+_ORDER_OF_SHARPS = "FCGDAEB"
+NO_ACCIDENTALS = (0,) * 7
+SNARE = 38
+# The usual drum-set staff, as General MIDI keys: with a plain notehead, and with a cross.
+_DRUM_SET = {
+    "D4": (44, 44), "E4": (35, 44), "F4": (36, 44), "G4": (41, 41), "A4": (43, 43), "B4": (45, 45), "C5": (SNARE, 37),
+    "D5": (47, 47), "E5": (48, 46), "F5": (50, 51), "G5": (42, 42), "A5": (49, 49), "B5": (57, 57),
+}  # fmt: skip
+
+
+def natural_key(degree: int) -> int:
+    """The MIDI key of a line or space, counted from C0."""
+    return 12 * (degree // 7 + 1) + _SEMITONES[degree % 7]
+
+
+def drum_key(unpitched: Element, notehead: str) -> int:
+    place = unpitched.findtext("display-step", "").strip() + unpitched.findtext("display-octave", "").strip()
+    return _DRUM_SET.get(place, (SNARE, SNARE))["x" in notehead]
+
+
+def key_alters(key: Element) -> tuple[int, ...]:
+    """What a key signature adds to each step, from C."""
+    fifths = int(number(key.findtext("fifths")))
+    alters = [(fifths + 6 - _ORDER_OF_SHARPS.index(letter)) // 7 for letter in STEPS]
+    for step, alter in zip(key.iterfind("key-step"), key.iterfind("key-alter"), strict=False):
+        if (letter := (step.text or "").strip()) in STEPS:
+            alters[STEPS[letter]] = int(number(alter.text))
+    return tuple(alters)
+
+
+def sounding_fifths(written: int, transpose: int) -> int:
+    """The key that a transposing instrument is heard in. A semitone is seven fifths."""
+    if transpose % 12 == 0 and abs(written) <= len(STEPS):
+        return written
+    return (written + 7 * transpose + 6) % 12 - 6
+
+
+def tune_ornaments(notes: list[Note], keys: dict[Chord, tuple[int, ...]]) -> None:
+    """Find each ornament's neighbours: by its own accidental, else one earlier in the measure, else the key."""
+    accidentals: dict[tuple[int, int], int] = {}
+    for note in sorted(notes, key=lambda note: note.chord.offset):
+        if ornament := note.ornament:
+            steps = []
+            for degree, alter in ((note.degree + 1, ornament.alter_above), (note.degree - 1, ornament.alter_below)):
+                if alter is None:
+                    alter = accidentals.get((note.staff, degree), keys[note.chord][degree % 7])
+                steps.append(abs(natural_key(degree) + alter - natural_key(note.degree) - note.alter))
+            # A chromatic note can put its neighbour on its own key or a third away; players take a second.
+            ornament.above, ornament.below = min(max(steps[0], 1), 2), -min(max(steps[1], 1), 2)
+        accidentals[note.staff, note.degree] = note.alter

@@ -1,0 +1,99 @@
+"""The structure that repeat signs and numbered endings give a piece."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from .written import Measure
+
+
+@dataclass(eq=False)
+class Ending:
+    first: int  # measures
+    last: int
+    numbers: frozenset[int]
+    repeats: bool = False
+
+
+@dataclass(eq=False)
+class Fork:
+    """The endings of one repeated passage."""
+
+    endings: list[Ending] = field(default_factory=list)
+    start: int = 0  # of the passage
+
+    @property
+    def last_time(self) -> int:
+        """The time through on which the music goes on."""
+        highest = max(self.endings, key=lambda ending: max(ending.numbers))
+        return max(highest.numbers) + highest.repeats
+
+
+@dataclass
+class Repeats:
+    endings: dict[int, tuple[Fork, Ending]] = field(default_factory=dict)  # by their first measure
+    # For each measure that ends with a repeat sign: where it leads, and the fork whose count it raises.
+    returns: dict[int, tuple[int, Fork | None]] = field(default_factory=dict)
+
+
+def targets(measures: list[Measure], kind: str) -> list[tuple[int, str]]:
+    """The measures that signs of this kind open, with their names. A sign late in a measure opens the next."""
+    return [
+        (index + (2 * offset > measure.beats), name)
+        for index, measure in enumerate(measures)
+        for found, name, offset in measure.targets
+        if found == kind
+    ]
+
+
+def find_repeats(measures: list[Measure], has_pickup: bool, warnings: list[str]) -> Repeats:
+    """Signs pair like brackets, and the beginning opens one. A sign with no partner goes back to the last repeat."""
+    starts = {index for index, _ in targets(measures, "repeat")}
+    repeats = Repeats()
+    for fork in _forks(measures, starts, warnings):
+        repeats.endings.update({ending.first: (fork, ending) for ending in fork.endings})
+    opened = [] if 0 in starts or (has_pickup and 1 in starts) else [0]
+    after_last, fork, ending = 0, None, None
+    for index, measure in enumerate(measures):
+        if index in starts:
+            opened.append(index)
+        if index in repeats.endings:
+            fork, ending = repeats.endings[index]
+            if ending is fork.endings[0] and any(other.repeats for other in fork.endings):
+                fork.start = opened.pop() if opened else after_last
+        inside = ending is not None and index <= ending.last
+        if measure.repeat_times:
+            if fork and ending and inside and not (opened and opened[-1] >= ending.first):
+                repeats.returns[index] = (fork.start, fork)
+            else:
+                repeats.returns[index] = (opened.pop() if opened else after_last, None)
+        if measure.repeat_times or inside:
+            after_last = index + 1
+    return repeats
+
+
+def _forks(measures: list[Measure], starts: set[int], warnings: list[str]) -> list[Fork]:
+    forks: list[Fork] = []
+    firsts = [index for index, measure in enumerate(measures) if measure.ending is not None]
+    for first, following in zip(firsts, [*firsts[1:], len(measures)], strict=False):
+        before = forks[-1].endings[-1] if forks else None
+        numbers = measures[first].ending or frozenset({max(before.numbers) + 1 if before and before.repeats else 1})
+        joins = (
+            before is not None and before.last + 1 == first and not (1 in numbers and 1 in forks[-1].endings[0].numbers)
+        )
+        reach = range(first, following)
+        last = next((n for n in reach if measures[n].ending_stops or measures[n].repeat_times), first)
+        # A bracket is often drawn over only the beginning of an ending that runs on to the repeat sign.
+        sign = next((n for n in reach if measures[n].repeat_times), None)
+        more_follow = following < len(measures) and 1 not in (measures[following].ending or {1})
+        if sign is not None and starts.isdisjoint(range(first + 1, sign + 1)):
+            last = sign if 1 in numbers or (more_follow and sign + 1 == following) else last
+        repeats = bool(measures[last].repeat_times) and not (joins and first in starts)
+        if not joins:
+            forks.append(Fork())
+        forks[-1].endings.append(Ending(first, last, numbers, repeats))
+    jumps = any(measure.jumps.keys() & {"start", "segno"} for measure in measures)
+    sound = [fork for fork in forks if fork.endings[0].repeats or (jumps and len(fork.endings) > 1)]
+    if len(sound) < len(forks):
+        warnings.append("numbered endings with no repeat sign were played straight through")
+    return sound

@@ -1,0 +1,113 @@
+"""XML as a stream of measures, so that a symphony is never in memory as one tree. No DTD or entity is ever read."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from lxml import etree
+
+from .. import limits
+from ..encoding import wide_encoding
+from ..errors import InputError
+from ..files import check_size
+
+Element: TypeAlias = "etree._Element"
+
+_PIECE_BYTES = 1 << 16
+_ROOTS = ("score-partwise", "score-timewise")
+_DECLARATION = re.compile(r"\A[\ufeff\s]*(<\?xml\s[^>]*>)?")
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_DEFAULT_NAMESPACE = re.compile(r"""\sxmlns\s*=\s*("[^"]*"|'[^']*')""")
+# XML forbids these, and exporters let them slip into lyrics and titles.
+_CONTROL_CODES = bytes(code for code in range(32) if code not in b"\t\n\r")
+_ENTITY = b"<!ENTITY"
+_OTHER_ROOTS = {
+    "museScore": "a MuseScore file; export it as MusicXML",
+    "opus": "a MusicXML opus, which only lists other files; open one of those",
+}
+_LARGEST_NUMBER = 1e15
+
+
+def number(text: str | None, default: float = 0.0) -> float:
+    """The number in an element or attribute; `default` if there is none, or none that is finite."""
+    if text is None:
+        return default
+    try:
+        value = float(text)
+    except ValueError:
+        return number(text.replace(",", ".")) if re.fullmatch(r"\s*-?\d+,\d+\s*", text) else default
+    return value if math.fabs(value) < _LARGEST_NUMBER else default
+
+
+def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:
+    """Each (root, measure) as it is read. The header is under the root at the first; all is dropped afterwards."""
+    encoding = _encoding(data)
+    for tag, limit, things in (("note", limits.MAX_NOTES, "notes"), ("measure", limits.MAX_MEASURES, "measures")):
+        limits.check(data.count(f"</{tag}>".encode(encoding)), limit, things)
+    parser: Any = etree.XMLPullParser(
+        events=("end",), tag="measure", encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True,
+        remove_comments=True, remove_pis=True, remove_blank_text=True,
+    )  # fmt: skip
+    held_bytes = 0
+    try:
+        for piece in _pieces(data, encoding):
+            held_bytes += len(piece)
+            check_size(held_bytes, limits.MAX_MEASURE_BYTES, "of XML in one measure")
+            parser.feed(piece)
+            for _, measure in parser.read_events():
+                ancestors = list(measure.iterancestors())
+                root = _checked(ancestors[-1] if ancestors else measure)
+                if [above.tag for above in ancestors] in (["part", _ROOTS[0]], [_ROOTS[1]]):
+                    yield root, measure
+                    held_bytes = 0
+                    measure.clear()
+                    for element in (measure, *ancestors[:-1]):
+                        while element.getprevious() is not None:
+                            del element.getparent()[0]
+        _checked(parser.close())
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL).strip()
+        raise InputError(f"line {error.lineno or 1}: not well-formed XML: {cause[:200]}") from None
+
+
+def _checked(root: Element) -> Element:
+    if root.tag not in _ROOTS:
+        raise InputError(_OTHER_ROOTS.get(root.tag, f"not a MusicXML score: its root element is <{root.tag[:60]}>"))
+    return root
+
+
+def _encoding(data: bytes | bytearray) -> str:
+    """The bytes are believed before the declaration, which editors leave behind when they save in another form."""
+    if wide := wide_encoding(data):
+        return wide
+    declared = _DECLARED_ENCODING.search(data[:_PIECE_BYTES])
+    for encoding in ("utf-8", *([declared[1].decode()] if declared else [])):
+        try:
+            if "<a>".encode(encoding) == b"<a>" and (data.isascii() or all(map(len, _decoded(data, encoding)))):
+                return encoding
+        except (LookupError, ValueError):
+            continue
+    return "cp1252"
+
+
+def _decoded(data: bytes | bytearray, encoding: str, errors: str = "strict") -> Iterator[str]:
+    pieces = (bytes(data[at : at + _PIECE_BYTES]) for at in range(0, len(data), _PIECE_BYTES))
+    return codecs.iterdecode(pieces, encoding, errors)
+
+
+def _pieces(data: bytes | bytearray, encoding: str) -> Iterator[bytes]:
+    """The document in UTF-8, without its declaration."""
+    tail = b""
+    for index, text in enumerate(_decoded(data, encoding, "replace")):
+        if not index:
+            text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
+            text = _DEFAULT_NAMESPACE.sub("", text, count=1)
+        piece = text.encode("utf-8", "replace").translate(None, _CONTROL_CODES)
+        if _ENTITY in tail + piece:
+            raise InputError("the file declares XML entities, which are never expanded")
+        tail = (tail + piece)[-len(_ENTITY) :]
+        yield piece
