@@ -26,7 +26,7 @@ class Bars:
         length = 4 * numerator / denominator
         count = max(1, int(np.ceil(end_beat / length - 1e-9)))
         return cls(
-            np.arange(count + 1) * length,
+            np.arange(count + 1, dtype=float) * length,
             np.arange(1, count + 1),
             np.full(count, numerator),
             np.full(count, denominator),

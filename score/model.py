@@ -53,11 +53,13 @@ class Direction(NamedTuple):
     """A marking that is already part of the plain reading, kept so that models can see it too.
 
     `value` is the velocity of a dynamic, the beats a minute of a tempo, and the fifths of a key.
+    A chord has its symbol as `text`, such as "Am7/G" or "N.C.", and lasts to the next; a section has its name.
     """
 
     kind: Literal[
-        "dynamic", "crescendo", "diminuendo", "tempo", "ritardando", "accelerando", "fermata", "pedal", "key", "words"
-    ]
+        "dynamic", "crescendo", "diminuendo", "tempo", "ritardando", "accelerando", "fermata", "pedal", "key", "words",
+        "chord", "section",
+    ]  # fmt: skip
     beat: float
     end_beat: float  # equal to `beat` for a marking at one point
     value: float = 0.0

@@ -1,0 +1,151 @@
+"""The optional TOML file beside a score that overrides groups, apexes and the attentive part."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...score import InputError
+from ...score.bars import Bars
+from ...score.errors import nearest
+from ...score.textfile import read_toml
+from ..formats import check_keys, check_version
+
+VERSION = 1
+_KEYS = {
+    "attentive": ("part", "from", "to"),
+    "group": ("part", "level", "from", "to", "apex"),
+    "apex": ("part", "level", "at"),
+}
+_REQUIRED = {"attentive": ("part", "from"), "group": ("from", "to"), "apex": ("at",)}
+_PLACE = re.compile(r"\s*(\d{1,6})\s*(?::\s*(\d{1,4}(?:\.\d+)?)\s*)?")
+
+
+class Place(NamedTuple):
+    bar: int  # as printed
+    pulse: float | None  # from 1, in the meter's own unit; None for the whole bar
+
+
+class Entry(NamedTuple):
+    kind: str  # a key of _KEYS
+    part: int | str  # from 1, or a name
+    level: int  # 0 for motifs, 1 for phrases
+    first: Place
+    last: Place
+
+
+class Span(NamedTuple):
+    """An entry, on one pass through its bars. It holds the notes from `beat` up to `end_beat`."""
+
+    kind: str
+    part: int  # from 0
+    level: int
+    beat: float
+    end_beat: float
+
+
+@dataclass(frozen=True)
+class Annotations:
+    entries: tuple[Entry, ...] = ()
+    source: str = ""
+
+    @classmethod
+    def beside(cls, score_path: Path) -> Annotations:
+        """Those in NAME.annotations.toml beside the score NAME, if there is such a file."""
+        path = score_path.with_name(f"{score_path.stem}.annotations.toml")
+        return cls.read(path) if path.exists() else cls()
+
+    @classmethod
+    def read(cls, path: Path) -> Annotations:
+        document = read_toml(path)
+        try:
+            check_version(document, VERSION)
+            check_keys(document, ("version", *_KEYS))
+            return cls(tuple(entry for kind in _KEYS for entry in _entries(kind, document.get(kind, []))), str(path))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def spans(self, bars: Bars, part_names: Sequence[str]) -> list[Span]:
+        """Where the entries fall in a score: on every pass through their bars."""
+        try:
+            return [
+                Span(entry.kind, _part(entry.part, part_names), entry.level, *beats)
+                for entry in self.entries
+                for beats in _passes(bars, entry.first, entry.last)
+            ]
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+
+
+def find_part(name: str, part_names: Sequence[str]) -> int:
+    """The part, from 0, with this name, or else the only one whose name holds it. Case does not matter."""
+    folded = [part_name.casefold() for part_name in part_names]
+    if name.casefold() in folded:
+        return folded.index(name.casefold())
+    holding = [part for part, part_name in enumerate(folded) if name.casefold() in part_name]
+    if len(holding) == 1:
+        return holding[0]
+    if holding:
+        raise InputError(f"{name!r:.60} fits several parts: {', '.join(part_names[part] for part in holding)}")
+    raise InputError(f"no part is called {name!r:.60}{nearest(name, part_names)}")
+
+
+def _entries(kind: str, tables: Any) -> Iterator[Entry]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError(f"write each {kind} under a heading [[{kind}]]")
+    for table in tables:
+        check_keys(table, _KEYS[kind])
+        for key in _REQUIRED[kind]:
+            if key not in table:
+                raise InputError(f"a [[{kind}]] lacks {key!r}")
+        part, level = table.get("part", 1), table.get("level", 2)
+        if type(part) not in (int, str):
+            raise InputError(f"a part is a number or a name, not {part!r}")
+        if type(level) is not int or level not in (1, 2):
+            raise InputError(f"a level is 1 (motif) or 2 (phrase), not {level!r}")
+        if "from" in table:
+            yield Entry(kind, part, level - 1, _place(table["from"]), _place(table.get("to", table["from"])))
+        if (apex := table.get("apex", table.get("at"))) is not None:
+            yield Entry("apex", part, level - 1, _place(apex), _place(apex))
+
+
+def _place(raw: Any) -> Place:
+    found = _PLACE.fullmatch(str(raw))
+    if not found:
+        raise InputError(f'a place is a bar, such as 5, or a bar and beat, such as "5:3", not {raw!r}')
+    return Place(int(found[1]), float(found[2]) if found[2] else None)
+
+
+def _part(part: int | str, part_names: Sequence[str]) -> int:
+    if isinstance(part, str):
+        return find_part(part, part_names)
+    if not 1 <= part <= len(part_names):
+        raise InputError(f"there is no part {part}; the score has {len(part_names)}")
+    return part - 1
+
+
+def _passes(bars: Bars, first: Place, last: Place) -> Iterator[tuple[float, float]]:
+    for place in (first, last):
+        found = np.flatnonzero(bars.number == place.bar)
+        if not len(found):
+            raise InputError(f"the score has no bar {place.bar}")
+        if place.pulse is not None and not 1 <= place.pulse < bars.numerator[found[0]] + 1:
+            raise InputError(f"bar {place.bar} has no beat {place.pulse:g}")
+    if (last.bar, last.pulse or np.inf) < (first.bar, first.pulse or 0):
+        raise InputError(f"a span that starts in bar {first.bar} ends before it starts")
+    for start in np.flatnonzero(bars.number == first.bar):
+        end = start
+        while end + 1 < len(bars) and bars.number[end] < bars.number[end + 1] <= last.bar:
+            end += 1
+        beat = _beat(bars, start, first.pulse) if first.pulse else bars.edges[start]
+        inside = last.pulse is not None and bars.number[end] == last.bar
+        yield float(beat), float(_beat(bars, end, last.pulse or 1) + 1e-3 if inside else bars.edges[end + 1])
+
+
+def _beat(bars: Bars, bar: int, count: float) -> float:
+    return bars.edges[bar] - bars.missing_beats[bar] + (count - 1) * 4 / bars.denominator[bar]

@@ -1,0 +1,65 @@
+"""Key, by Krumhansl and Schmuckler: the profile that best correlates with how long each pitch class sounds."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...score import Mark, Score
+from ...score.arrays import Floats, Ints
+
+# Probe-tone ratings, from the tonic upward (Krumhansl and Kessler 1982).
+_MAJOR = (6.35, 2.23, 3.48, 2.33, 4.38, 4.09, 2.52, 5.19, 2.39, 3.66, 2.29, 2.88)
+_MINOR = (6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17)
+_PROFILES = np.array([np.roll(profile, tonic) for profile in (_MAJOR, _MINOR) for tonic in range(12)])
+_MAJOR_NAMES = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_MINOR_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
+_BAR_WINDOW = (1, 2, 3, 4, 3, 2, 1)
+_LONGEST_BEATS = 4.0  # a pedal point counts no more than this
+_FINAL_BASS_BONUS = 0.15  # profiles confuse a key with its dominant; the last bass note seldom does
+
+
+class Key(NamedTuple):
+    tonic: int  # pitch class; C is 0
+    minor: bool
+
+    @classmethod
+    def numbered(cls, number: int) -> Key:
+        """Keys 0 to 11 are major, and 12 to 23 minor."""
+        return cls(number % 12, number >= 12)
+
+    def __str__(self) -> str:
+        return f"{_MINOR_NAMES[self.tonic]} minor" if self.minor else f"{_MAJOR_NAMES[self.tonic]} major"
+
+
+def key_correlations(weights: Floats) -> Floats:
+    """Pearson's r of each row of twelve pitch-class weights with each of the 24 keys."""
+    return np.einsum("...c,kc->...k", _standardised(weights), _standardised(_PROFILES))
+
+
+def bar_pitch_classes(score: Score) -> Floats:
+    """For each bar, how many beats each pitch class sounds."""
+    notes = score.notes
+    weight = np.where(notes.has(Mark.DRUM | Mark.ADDED), 0.0, np.minimum(notes.beats, _LONGEST_BEATS))
+    cell = score.bars.index_at(notes.beat) * 12 + notes.pitch % 12
+    return np.bincount(cell, weight, len(score.bars) * 12).reshape(-1, 12).astype(float)
+
+
+def find_keys(score: Score) -> tuple[Key, Ints]:
+    """The key of the piece, and the number of the key around each bar."""
+    by_bar = bar_pitch_classes(score)
+    padded = np.pad(by_bar, ((len(_BAR_WINDOW) // 2,) * 2, (0, 0)))
+    around = np.sum([weight * padded[i : i + len(by_bar)] for i, weight in enumerate(_BAR_WINDOW)], axis=0)
+    overall = key_correlations(by_bar.sum(axis=0))
+    notes = score.notes
+    pitched = ~notes.has(Mark.DRUM)
+    if pitched.any():
+        closing = pitched & (notes.beat + notes.beats > notes.beat[pitched][-1] - 0.5)
+        overall[notes.pitch[closing].min() % 12 :: 12] += _FINAL_BASS_BONUS
+    return Key.numbered(int(overall.argmax())), key_correlations(around).argmax(axis=1)
+
+
+def _standardised(rows: Floats) -> Floats:
+    centred = rows - rows.mean(axis=-1, keepdims=True)
+    return centred / np.maximum(np.sqrt((centred**2).sum(axis=-1, keepdims=True)), 1e-12)

@@ -1,0 +1,152 @@
+"""Blending the models' expressions into one tempo map, and a time and velocity for each note."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..score import Mark
+from ..score.arrays import Floats, Ints
+from ..score.timeline import Timeline
+from .analysis import Analysis
+from .expression import Curve, Expression
+from .kernel import kernel
+
+# Whatever the models and weights, a blend stays playable.
+_MOST_LOG = 2.5
+_MOST_SHIFT_BEATS = 8.0
+_MOST_OFFSET_SECONDS = 1.0
+_SOFTEST = 10.0  # no note is shaped into silence
+_KNEE = 100.0  # above this, velocities are compressed toward 127, so that loud passages keep their shape
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One model's expression, checked and filled out for the kernels."""
+
+    log_tempo: Floats
+    notes: Floats  # by note: shift, offset, log velocity, log length
+    curves: tuple[Curve, ...]
+
+    @classmethod
+    def of(cls, expression: Expression, analysis: Analysis) -> Layer:
+        """Raises ValueError if a column has the wrong length or is not finite."""
+        notes = analysis.score.notes
+        columns = expression.shift_beats, expression.offset_seconds, expression.log_velocity, expression.log_length
+        table = np.stack([np.broadcast_to(column, len(notes)) for column in columns], axis=1, dtype=float)
+        table = table[notes.parent]
+        table[notes.parent[notes.has(Mark.ADDED)], 3] = 0.0
+        table[notes.has(Mark.ADDED | Mark.DRUM), 3] = 0.0
+        table[notes.has(Mark.DRUM), :2] = 0.0
+        log_tempo = np.array(np.broadcast_to(expression.log_tempo, len(analysis.grid) - 1), dtype=float)
+        of_curves = (curve.beat + curve.value + curve.delay_seconds for curve in expression.curves)
+        if not all(np.isfinite(column).all() for column in (table, log_tempo, *of_curves)):
+            raise ValueError("its expression is not finite")
+        return cls(log_tempo, table, expression.curves)
+
+
+class Mix(NamedTuple):
+    """The faders. Each layer's weight goes in a straight line from `before` to `after` between two beats."""
+
+    before: Floats
+    after: Floats
+    fade_from_beat: float
+    fade_to_beat: float
+    tempo_depth: float
+    timing_depth: float
+    dynamics_depth: float
+    articulation_depth: float
+    speed: float
+
+
+class Blender:
+    """What stays the same for one score while the faders move."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        score = analysis.score
+        self._notes = score.notes
+        knots = np.union1d(analysis.grid, score.timeline.beats)
+        self._knots = knots[np.diff(knots, prepend=-1.0) > 1e-7]
+        self._plain_seconds = np.diff(score.timeline.seconds_at(self._knots))
+        self._step = analysis.grid[1:-1].searchsorted(self._knots[:-1] + 1e-7, "right")
+        self._steps = len(analysis.grid) - 1
+
+    def blend(self, layers: list[Layer], mix: Mix, gain: Floats) -> tuple[Timeline, Floats, Floats, Ints]:
+        """The tempo map, and each note's start, end and velocity. `gain` scales each part's velocities."""
+        notes = self._notes
+        log_tempo = np.array([layer.log_tempo for layer in layers]).reshape(len(layers), self._steps)
+        table = np.array([layer.notes for layer in layers]).reshape(len(layers), len(notes), 4)
+        seconds = blend_tempo(self._knots, self._plain_seconds, self._step, log_tempo, mix)
+        plain_velocity = notes.velocity * gain[notes.part]
+        played = blend_notes(notes.start_beats, notes.length_beats, plain_velocity, table, self._knots, seconds, mix)
+        return Timeline(self._knots, seconds), *played
+
+
+@kernel
+def blend_tempo(knots: Floats, plain_seconds: Floats, step: Ints, log_tempo: Floats, mix: Mix) -> Floats:
+    """The time at each knot. The span after a knot lies in one `step` of the layers' tempo curves."""
+    seconds = np.zeros(len(knots))
+    for k in range(len(knots) - 1):
+        faded = _faded(knots[k], mix)
+        total = 0.0
+        for m in range(len(log_tempo)):
+            total += (mix.before[m] + faded * (mix.after[m] - mix.before[m])) * log_tempo[m, step[k]]
+        seconds[k + 1] = (
+            seconds[k] + plain_seconds[k] * np.exp(-_within(total * mix.tempo_depth, _MOST_LOG)) / mix.speed
+        )
+    return seconds
+
+
+@kernel
+def blend_notes(
+    start: Floats, length: Floats, velocity: Floats, table: Floats, knots: Floats, seconds: Floats, mix: Mix
+) -> tuple[Floats, Floats, Ints]:
+    """Each note's start and end in seconds, and its velocity."""
+    on, off, struck = np.empty(len(start)), np.empty(len(start)), np.empty(len(start), np.int64)
+    near = 0
+    for i in range(len(start)):
+        faded = _faded(start[i], mix)
+        shift = offset = log_velocity = log_length = 0.0
+        for m in range(len(table)):
+            weight = mix.before[m] + faded * (mix.after[m] - mix.before[m])
+            shift += weight * table[m, i, 0]
+            offset += weight * table[m, i, 1]
+            log_velocity += weight * table[m, i, 2]
+            log_length += weight * table[m, i, 3]
+        written, near = _seconds_at(start[i], knots, seconds, near)
+        written_end, _ = _seconds_at(start[i] + length[i], knots, seconds, near)
+        shifted, _ = _seconds_at(start[i] + _within(shift * mix.timing_depth, _MOST_SHIFT_BEATS), knots, seconds, near)
+        on[i] = max(shifted + _within(offset * mix.timing_depth, _MOST_OFFSET_SECONDS) / max(mix.speed, 1.0), 0.0)
+        off[i] = on[i] + (written_end - written) * np.exp(_within(log_length * mix.articulation_depth, _MOST_LOG))
+        shaped = velocity[i] * np.exp(_within(log_velocity * mix.dynamics_depth, _MOST_LOG))
+        knee = max(_KNEE, velocity[i])
+        if shaped > knee:
+            room = max(127.0 - knee, 1e-9)
+            shaped = knee + room * (shaped - knee) / (room + shaped - knee)
+        struck[i] = min(max(int(max(shaped, min(_SOFTEST, velocity[i])) + 0.5), 1), 127)
+    return on, off, struck
+
+
+@kernel
+def _faded(beat: float, mix: Mix) -> float:
+    if beat >= mix.fade_to_beat:
+        return 1.0
+    return max(beat - mix.fade_from_beat, 0.0) / max(mix.fade_to_beat - mix.fade_from_beat, 1e-9)
+
+
+@kernel
+def _within(value: float, most: float) -> float:
+    return min(max(value, -most), most)
+
+
+@kernel
+def _seconds_at(beat: float, knots: Floats, seconds: Floats, near: int) -> tuple[float, int]:
+    """The time at a beat, and the knot before it, found by walking from a knot that is near."""
+    while near > 0 and knots[near] > beat:
+        near -= 1
+    while near < len(knots) - 2 and knots[near + 1] <= beat:
+        near += 1
+    slope = (seconds[near + 1] - seconds[near]) / (knots[near + 1] - knots[near])
+    return seconds[near] + (beat - knots[near]) * slope, near

@@ -1,0 +1,54 @@
+"""A trained YQX: a network for each target, and its JSON file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...score import InputError
+from ...score.arrays import Floats
+from ..corpus import Piece
+from ..formats import read_model_file
+from .features import CLASSES, TARGETS, Features, features, targets
+from .network import SIZE, Network
+
+VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    networks: tuple[Network, ...]  # in the order of TARGETS
+    credit: str = ""  # the data that it learnt from, and that data's licence
+
+    @classmethod
+    def fit(cls, pieces: Sequence[Piece], credit: str = "") -> Trained:
+        examples = [(features(piece.analysis.melody), targets(piece, take)) for piece in pieces for take in piece.takes]
+        return cls(tuple(Network.fit((x, y[target]) for x, y in examples) for target in range(len(TARGETS))), credit)
+
+    def predict(self, features: Features, mode: str) -> Floats:
+        """By target and melody note."""
+        return np.stack([network.predict(features, mode) for network in self.networks])
+
+    def to_json(self) -> str:
+        networks = {
+            target: {"mean": network.mean.round(7).tolist(), "covariance": network.covariance.round(7).tolist()}
+            for target, network in zip(TARGETS, self.networks, strict=True)
+        }
+        return json.dumps({"model": "yqx", "version": VERSION, "credit": self.credit, "networks": networks}) + "\n"
+
+    @classmethod
+    def read(cls, path: Path) -> Trained:
+        document = read_model_file(path, "yqx", VERSION)
+        try:
+            tables = [document["networks"][target] for target in TARGETS]
+            means = np.array([table["mean"] for table in tables], float).reshape(len(TARGETS), CLASSES, SIZE)
+            covariances = np.array([table["covariance"] for table in tables], float).reshape(*means.shape, SIZE)
+            if not np.isfinite(means).all() or not np.isfinite(np.linalg.cholesky(covariances)).all():
+                raise ValueError
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"{path}: the yqx model in it is damaged") from None
+        return cls(tuple(map(Network, means, covariances)), str(document.get("credit", "")))

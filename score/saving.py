@@ -1,0 +1,52 @@
+"""Writing a file so that a crash, a full disk or a power cut leaves the old one or the new one."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from .errors import InputError
+
+
+def check_writable(path: Path) -> None:
+    """Refuse before long work, and not after it."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder, not a file")
+    if not path.absolute().parent.is_dir():
+        raise InputError(f"{path}: no such folder")
+    if not os.access(path if path.exists() else path.absolute().parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written: permission denied")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    check_writable(path)
+    try:
+        if path.exists() and not path.is_file():  # a device or pipe must not be replaced
+            path.write_bytes(data)
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".agogic-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):  # Windows cannot open a folder
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

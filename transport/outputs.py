@@ -1,0 +1,73 @@
+"""The output ports. One that is lost is looked for again, and what it was left holding is then let go."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .channel import CONTROL, NOTE_OFF, NOTE_ON, PEDALS
+from .links import Link, RawLink, SystemLink
+from .systems import MidiSystem
+
+
+class Output:
+    """Knows which keys and pedals are down at the far end, from what was really sent."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self.lost = not link.alive()
+        self._keys: set[tuple[int, int]] = set()
+        self._pedals: set[tuple[int, int]] = set()
+
+    def send(self, message: bytes) -> None:
+        if self.lost:
+            return
+        kind, channel = message[0] & 0xF0, message[0] & 15
+        lifts = kind == NOTE_OFF or (kind == NOTE_ON and not message[2])
+        if lifts and (channel, message[1]) not in self._keys:
+            return  # it was struck while the port was away
+        self.lost = not self.link.write(message)
+        held = self._keys if kind <= NOTE_ON else self._pedals if kind == CONTROL and message[1] in PEDALS else None
+        if held is not None and not self.lost:
+            (held.discard if lifts or not message[2] else held.add)((channel, message[1]))
+
+    def check(self) -> bool:
+        """Look whether the port has gone or come back. True if it has just come back."""
+        if not self.lost:
+            self.lost = not self.link.alive()
+            return False
+        self.lost = not self.link.reopen()
+        for channel, key in sorted(self._keys):
+            self.send(bytes((NOTE_OFF | channel, key, 64)))
+        for channel, pedal in sorted(self._pedals):
+            self.send(bytes((CONTROL | channel, pedal, 0)))
+        return not self.lost
+
+
+class Outputs:
+    def __init__(self, names: Sequence[str], api: str | None = None) -> None:
+        """Each name is `raw:PATH`, `virtual:NAME`, or part of a port's name. Raises TransportError."""
+        self.ports: list[Output] = []
+        self._system: MidiSystem | None = None
+        try:
+            for name in names:
+                self.ports.append(Output(self._link(name, api)))
+        except BaseException:
+            self.close()
+            raise
+        self._raw = [port.link for port in self.ports if isinstance(port.link, RawLink)]
+
+    def flush(self) -> bool:
+        """Offer slow devices what they have not taken yet. True while something is left."""
+        return any([link.alive() and bool(link.backlog) for link in self._raw if link.backlog])  # noqa: C419
+
+    def close(self) -> None:
+        for port in self.ports:
+            port.link.close()
+        if self._system:
+            self._system.close()
+
+    def _link(self, name: str, api: str | None) -> Link:
+        if name.startswith("raw:"):
+            return RawLink(name.removeprefix("raw:"))
+        self._system = self._system or MidiSystem(api)
+        return SystemLink(self._system, name.removeprefix("virtual:") or "Agogic", name.startswith("virtual:"))
