@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..names import unique
 from ..notes import Mark, Notes
 from .controls import DRUM_CHANNEL, Row, assign_channels, patch_rows, pedal_rows
 from .dynamics import set_velocities
+from .harmony import chord_directions, section_directions
 from .header import Instrument
 from .ornaments import play_ornaments
 from .page import bar_beats, read_page
@@ -20,7 +21,7 @@ from .route import find_route
 from .tempo import plan_tempo
 from .touch import articulate, place_graces, roll_chords
 from .unfold import Stroke, lay_bars, lay_notes, lay_signs
-from .written import EPSILON_BEATS, Sign
+from .written import EPSILON_BEATS, Sign, in_force
 
 _KEYBOARD_PROGRAMS = {*range(9), *range(16, 22), 46}  # pianos, celesta, organs, accordion and harp
 _KEYBOARD_STAVES = ("right hand", "left hand", "pedal")
@@ -64,6 +65,7 @@ def read_musicxml(data: bytes, *, repeats: bool = True) -> Score:
         parts = range(first_parts[index], first_parts[index + 1]) if len(instruments) > 1 else [-1]
         directions += [direction._replace(part=part) for direction in found for part in parts]
     keys = _keys(signs, all_drums)
+    directions += section_directions(signs, bars) + chord_directions(signs, bars)
 
     articulate(strokes)
     place_graces(strokes, timeline)
@@ -96,20 +98,9 @@ def _by_instrument(signs: list[Sign], count: int) -> list[list[Sign]]:
 def _keys(signs: list[Sign], all_drums: list[bool]) -> list[Direction]:
     """The sounding key signatures of the first pitched instrument that has any."""
     owner = min((s.instrument for s in signs if s.kind == "key" and not all_drums[s.instrument]), default=None)
-    keys: dict[float, Direction] = {}
-    landmarks: dict[float, Sign | None] = {}
-    key = None
-    for sign in signs:
-        wanted = key
-        if sign.kind == "landmark":
-            landmarks[sign.value] = key
-        elif sign.kind == "return":
-            wanted = landmarks.get(sign.value) or key
-        elif sign.kind == "key" and sign.instrument == owner:
-            wanted = sign
-        if wanted and (key is None or (wanted.value, wanted.text) != (key.value, key.text)):
-            key, keys[sign.beat] = wanted, Direction("key", sign.beat, sign.beat, wanted.value, wanted.text)
-    return list(keys.values())
+    changes = in_force(s for s in signs if s.instrument < 0 or (s.kind == "key" and s.instrument == owner))
+    keys = (Direction("key", beat, beat, sign.value, sign.text) for beat, sign in changes.items())
+    return [next(same) for _, same in groupby(keys, key=lambda key: (key.value, key.text))]
 
 
 def _parts(instruments: list[Instrument], all_drums: list[bool]) -> tuple[Part, ...]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import count, groupby, pairwise
 
 from ..model import Direction
 from ..timeline import Timeline
 from .header import Instrument
 from .words import DAMPER_PEDAL, SOFT_PEDAL, SOSTENUTO_PEDAL
-from .written import Sign
+from .written import Sign, in_force
 
 Row = tuple[float, int, int, bytes]
 
@@ -40,18 +40,10 @@ def patch_rows(instrument: Instrument, channel: int, signs: list[Sign]) -> Itera
     for controller, value in settings.items():
         if value is not None:
             yield _controller(0.0, channel, controller, value)
-    programs = {0.0: instrument.program}
-    landmarks: dict[float, int] = {}
-    program = instrument.program
-    for sign in signs:
-        if sign.kind == "landmark":
-            landmarks[sign.value] = program
-        elif sign.kind in ("program", "return"):
-            wanted = int(sign.value) if sign.kind == "program" else landmarks.get(sign.value, program)
-            if wanted != program:
-                programs[sign.beat] = program = wanted
-    for beat, program in programs.items():
-        yield beat, _ORDER, channel, bytes([_PROGRAM | channel % 16, program])
+    changes = (sign for sign in signs if sign.kind in ("program", "landmark", "return"))
+    programs = in_force([Sign("program", 0.0, instrument.program), *changes])
+    for program, beats in groupby(programs, key=lambda beat: int(programs[beat].value)):
+        yield next(beats), _ORDER, channel, bytes([_PROGRAM | channel % 16, program])
 
 
 def pedal_rows(

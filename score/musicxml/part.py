@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..names import tidy
 from ..notes import Mark
 from . import notations, pitches
+from .harmony import chord_symbol
 from .header import Instrument
 from .signs import TYPE_BEATS, SignReader, dotted, velocity_of
 from .spans import Spans
@@ -67,7 +68,7 @@ class PartReader:
                 self._offset = max(0.0, self._offset + (beats if tag == "forward" else -beats))
                 if tag == "forward":
                     measure.beats = max(measure.beats, self._offset)
-            elif tag in ("direction", "sound", "barline", "attributes"):
+            elif tag in ("direction", "sound", "barline", "attributes", "harmony"):
                 self._marking(element)
         if self._chord_keys:
             notations.lift_ornaments(notes)
@@ -97,8 +98,10 @@ class PartReader:
             self._signs.sound(element, self._divisions or 1.0)
         elif element.tag == "barline":
             self._signs.barline(element)
-        else:
+        elif element.tag == "attributes":
             self._attributes(element)
+        elif symbol := chord_symbol(element, self._transpose[_staff(element.findtext("staff"))]):
+            self._signs.add("chord", text=symbol, shift=number(element.findtext("offset")) / (self._divisions or 1.0))
 
     def _note(self, element: Element) -> Note | None:
         """Move on by one note or rest, and return the note if it sounds."""

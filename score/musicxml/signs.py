@@ -84,6 +84,8 @@ class SignReader:
                 self._pedal(mark, shift)
             elif mark.tag == "metronome":
                 self._metronome(mark, text)
+            elif mark.tag == "rehearsal" and (name := tidy(mark.text)):
+                self.add("section", text=name)
             elif mark.tag in ("segno", "coda"):
                 self._measure.targets.append((mark.tag, "", self._offset))
         printed = {sign.kind for sign in self._measure.signs[before:]}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -16,7 +17,7 @@ SignKind = Literal[
     "fermata",
     # For the synth. A pedal's value is its controller, a program's is its number.
     "pedal down", "pedal up", "program",
-    "key", "words",
+    "key", "words", "chord", "section",
     # Added in unfolding, with a measure's index: the first arrival where a jump will land, and each landing.
     "landmark", "return",
 ]  # fmt: skip
@@ -34,6 +35,21 @@ class Sign:
     staff: int = 0
     beats: float = 0.0  # how far it reaches, where the page shows that
     end: Place | None = None  # where its hairpin or dashes stop
+
+
+def in_force(signs: Iterable[Sign]) -> dict[float, Sign]:
+    """By beat, the signs of one kind, given among the route's. A jump back restores the one that held there before."""
+    changes: dict[float, Sign] = {}
+    landmarks: dict[float, Sign | None] = {}
+    current = None
+    for sign in signs:
+        if sign.kind == "landmark":
+            landmarks[sign.value] = current
+        elif sign.kind != "return":
+            changes[sign.beat] = current = sign
+        elif (earlier := landmarks.get(sign.value)) and earlier is not current:
+            changes[sign.beat] = current = earlier
+    return changes
 
 
 @dataclass(slots=True, eq=False)
