@@ -62,10 +62,9 @@ def read_title(root: Element) -> str:
 
 
 def writes_small_notes_as_cues(root: Element) -> bool:
-    """MuseScore before version 4 marks small notes as cues, such as a cadenza that is meant to be played."""
-    return any(
-        re.match(r"MuseScore [0-3]\.", name.text or "") for name in root.iterfind("identification/encoding/software")
-    )
+    """Finale, and MuseScore before version 4, mark any small note as a cue, also in a cadenza that is to be played."""
+    programs = (name.text or "" for name in root.iterfind("identification/encoding/software"))
+    return any(re.match(r"MuseScore [0-3]\.|Finale", program) for program in programs)
 
 
 def read_instruments(root: Element) -> dict[str, Instrument]:

@@ -50,11 +50,14 @@ class _Figure(NamedTuple):
 
 def play_ornaments(strokes: list[Stroke], timeline: Timeline) -> list[Stroke]:
     """Turn each ornamented note into its first stroke, and return the strokes that follow."""
-    marked = [stroke for stroke in strokes if stroke.ornament or stroke.note.chord.tremolo]
+    marked = [stroke for stroke in strokes if stroke.ornament or stroke.note.chord.tremolo or stroke.note.muted]
     if not marked:
         return []
     hidden = _HiddenNotes(strokes)
-    marked = [stroke for stroke in marked if stroke.end > stroke.start and not hidden.spell_out(stroke)]
+    spelt = {stroke for stroke in marked if hidden.spell_out(stroke)}
+    for stroke in spelt:
+        hidden.absorb(stroke)
+    marked = [stroke for stroke in marked if stroke.end > stroke.start and stroke not in spelt]
     starts, ends = np.array([s.start for s in marked]), np.array([s.end for s in marked])
     paces = (timeline.seconds_at(ends) - timeline.seconds_at(starts)) / (ends - starts)
     pace = dict(zip(marked, np.maximum(paces, EPSILON_BEATS).tolist(), strict=True))  # seconds a beat
@@ -70,19 +73,26 @@ class _HiddenNotes:
     """Engravers write an ornament out in invisible notes to have it played their way. It is not played twice."""
 
     def __init__(self, strokes: list[Stroke]) -> None:
-        self._beats = defaultdict(list)
+        self._keys: dict[tuple[int, int], list[Stroke]] = defaultdict(list)
         for stroke in strokes:
             if stroke.note.hidden:
-                self._beats[stroke.note.instrument, stroke.pitch].append(stroke.beat)
+                self._keys[stroke.note.instrument, stroke.pitch].append(stroke)
 
     def spell_out(self, stroke: Stroke) -> bool:
         if stroke.note.hidden:
             return bool(stroke.ornament)
-        for pitch in range(stroke.pitch - _NEIGHBOUR_SEMITONES, stroke.pitch + _NEIGHBOUR_SEMITONES + 1):
-            beats = self._beats.get((stroke.note.instrument, pitch), ())
-            if bisect_left(beats, stroke.beat) < bisect_left(beats, stroke.beat + stroke.beats - EPSILON_BEATS):
-                return True
-        return False
+        steps = range(-_NEIGHBOUR_SEMITONES, _NEIGHBOUR_SEMITONES + 1)
+        return any(self._first_under(stroke, stroke.pitch + step) for step in steps)
+
+    def absorb(self, stroke: Stroke) -> None:
+        """Make the printed note one key stroke with its first hidden twin, so that it does not sound against them."""
+        if not stroke.note.hidden and (twin := self._first_under(stroke, stroke.pitch)):
+            stroke.start, stroke.end = twin.start, twin.end
+
+    def _first_under(self, stroke: Stroke, pitch: int) -> Stroke | None:
+        hidden = self._keys.get((stroke.note.instrument, pitch), ())
+        at = bisect_left(hidden, stroke.beat, key=lambda other: other.beat)
+        return hidden[at] if at < len(hidden) and hidden[at].beat < stroke.beat + stroke.beats - EPSILON_BEATS else None
 
 
 def _ornament(stroke: Stroke, ornament: Ornament, seconds_per_beat: float) -> list[_Figure]:

@@ -27,21 +27,19 @@ def read_page(data: bytes | bytearray, warnings: list[str]) -> Page:
     page = Page()
     readers: dict[object, PartReader] = {}
     listed: dict[str, Instrument] | None = None
-    cues_are_small = alone = False
+    cues_are_small = False
     note_count = measure_count = 0
     for root, element in measures(data):
         if listed is None:
             listed, page.title = read_instruments(root), read_title(root)
-            cues_are_small, alone = writes_small_notes_as_cues(root), len(listed) <= 1
+            cues_are_small = writes_small_notes_as_cues(root)
         timewise, bars_before = root.tag == "score-timewise", len(page.measures)
         for key, part, content in _contents(element, timewise):
             if key not in readers:
                 limits.check(len(readers) + 1, limits.MAX_PARTS, "parts")
                 name = part.get("id") or next(iter(listed), "")
                 instrument = listed.pop(name, None) or Instrument()
-                readers[key] = PartReader(
-                    len(readers), instrument, warnings, cues_are_small=cues_are_small, alone=alone
-                )
+                readers[key] = PartReader(len(readers), instrument, warnings, cues_are_small=cues_are_small)
             index = bars_before if timewise else readers[key].measure_count
             if index == len(page.measures):
                 limits.check(index + 1, limits.MAX_BARS, "bars")

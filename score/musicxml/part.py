@@ -31,13 +31,11 @@ _JUST_UNDER_HALF = 0.499  # so that a quarter tone goes toward the natural
 class PartReader:
     """Takes the measures of one instrument in order, then `finish`."""
 
-    def __init__(
-        self, index: int, instrument: Instrument, warnings: list[str], *, cues_are_small: bool, alone: bool
-    ) -> None:
+    def __init__(self, index: int, instrument: Instrument, warnings: list[str], *, cues_are_small: bool) -> None:
         self.instrument = instrument
         self.measure_count = 0
         self._index, self._warnings = index, warnings
-        self._cues_are_small, self._alone = cues_are_small, alone
+        self._cues_are_small = cues_are_small
         self._signs = SignReader(index)
         self._slurs: Spans[Note, Note] = Spans()
         self._notes: list[Note] = []
@@ -150,7 +148,12 @@ class PartReader:
         self, element: Element, children: dict[str, Element], chord: Chord, beats: float, staff: int
     ) -> Note | None:
         hidden = element.get("print-object") == "no"
-        if "cue" in children and not self._plays_cue(hidden):
+        percent = number(element.get("dynamics"), -1)
+        if hidden and not percent:
+            return None
+        # Where any small note is a cue, a keyboard's are to be played, and one that nobody sees is there to be heard.
+        if "cue" in children and not (self._cues_are_small and (hidden or self.instrument.staves > 1)):
+            self._warnings.append("cue notes were left silent")
             return None
         patch = self.instrument.patch
         if "instrument" in children:
@@ -175,13 +178,10 @@ class PartReader:
             self._warnings.append("notes beyond the range of MIDI were left out")
             return None
         note = Note(element.get("id", ""), chord, beats, pitch, self._index, staff, degree, alter, drum, hidden)
-        if (percent := number(element.get("dynamics"))) > 0:
+        note.muted = not percent
+        if percent > 0:
             note.velocity = velocity_of(percent)
         return note
-
-    def _plays_cue(self, hidden: bool) -> bool:
-        """A cue is silent, but one that nobody sees is there to be heard, and so are a soloist's small notes."""
-        return hidden or (self._cues_are_small and (self._alone or self.instrument.staves > 1))
 
     def _spelling(self, pitch: Element) -> tuple[int, int]:
         letter, octave, alter = "", -1.0, 0.0

@@ -46,9 +46,12 @@ class SignReader:
         self._lines: Spans[list[Sign], Place] = Spans()
         self._latest_gradual: tuple[Place, list[Sign]] = ((-1, 0.0), [])
         self._pedals: dict[str, int] = {}
+        self._next_ending: frozenset[int] | None = None
 
     def enter(self, measure: Measure, index: int) -> None:
         self._measure, self._index = measure, index
+        if self._next_ending is not None:
+            measure.ending, self._next_ending = self._next_ending, None
 
     def move_to(self, offset: float, staff: int) -> None:
         self._offset, self._staff = offset, staff
@@ -118,16 +121,19 @@ class SignReader:
         self._sound_jumps(element)
 
     def barline(self, element: Element) -> None:
-        measure = self._measure
+        measure, at_end = self._measure, element.get("location") == "right" and self._offset > 0
         for mark in element:
             if mark.tag == "repeat" and mark.get("direction") == "forward":
-                at_end = element.get("location") == "right" and self._offset > 0
                 measure.targets.append(("repeat", "", self._offset if at_end else 0.0))
             elif mark.tag == "repeat":
                 measure.repeat_times = max(measure.repeat_times, 1, int(number(mark.get("times"), 2)))
                 measure.repeat_after_jump |= mark.get("after-jump") == "yes"
             elif mark.tag == "ending" and mark.get("type") == "start":
-                measure.ending = _times(mark.get("number")) or _times(mark.text)
+                numbers = _times(mark.get("number")) or _times(mark.text)
+                if at_end and (measure.ending_stops or measure.repeat_times):  # the bracket lies over the next measure
+                    self._next_ending = numbers
+                else:
+                    measure.ending = numbers
             elif mark.tag == "ending":
                 measure.ending_stops = True
             elif mark.tag in ("segno", "coda"):

@@ -98,6 +98,7 @@ class Note:
     alter: int
     drum: bool = False
     hidden: bool = False
+    muted: bool = False  # printed, but given no loudness, because hidden notes stand in for it
     tie_start: bool = False
     tie_stop: bool = False
     velocity: float = 0.0  # where the file gives this note its own
