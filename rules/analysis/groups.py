@@ -1,7 +1,7 @@
 """Two levels of grouping: motifs within phrases, each with its apex.
 
-Slurs, beams, breaths, LBDM and closure give the evidence for a boundary after each note. The groups are
-the division that collects most evidence while keeping near a natural length.
+Slurs, beams, breaths, LBDM and closure give the evidence for a boundary after each note, and the wider context
+adds its cues. The groups are the division that collects most evidence while keeping near a natural length.
 """
 
 from __future__ import annotations
@@ -16,7 +16,9 @@ from ..kernel import kernel
 
 _MOTIF_SECONDS = 2.0
 _PHRASE_SECONDS = 8.0
-_BOUNDARY_COST = 0.45  # evidence that a boundary needs to pay for itself
+_MOTIF_COST, _PHRASE_COST = 1.1, 1.5  # evidence that a boundary needs to pay for itself
+_MOTIF_STRICTNESS, _PHRASE_STRICTNESS = 0.5, 0.9  # what a group pays for straying from its natural length
+_PHRASE_EVIDENCE = 0.5  # the share of the local evidence that counts for a phrase
 _FORCED = 1e6
 
 
@@ -36,7 +38,7 @@ class Groups:
         group = np.cumsum(starts) - 1
         size = (last - first + 1)[group]
         place = (np.arange(len(starts)) - first[group] + 0.5) / size
-        weight = salience - np.where(size > 2, 4.0 * (place - 0.55) ** 2, place)
+        weight = salience - np.where(size > 2, 6.0 * (place - 0.5) ** 2, place)
         return cls(first, last, np.lexsort((-weight, group))[first])
 
     @property
@@ -76,20 +78,23 @@ def boundary_evidence(lbdm: Floats, closure: Floats, strength: Floats, marks: In
     )
 
 
-def group_starts(evidence: Floats, seconds: Floats, bar_place: Floats, told: tuple[Ints, Ints]) -> tuple[Bools, Bools]:
-    """Which notes start a motif, and which a phrase.
+def group_starts(
+    evidence: Floats, cues: Floats, seconds: Floats, bar_place: Floats, told: tuple[Ints, Ints]
+) -> tuple[Bools, Bools]:
+    """Which notes start a motif, and which a phrase. Motifs go more by `evidence`, and phrases by `cues`.
 
     `seconds` and `bar_place` (in bars) are each note's start, then the line's end. `told` has, for each level
     and note, 1 where it must start a group, -1 where it must not, and 0 where that is open.
     """
-    before = np.append(0.0, evidence)[:-1] - _BOUNDARY_COST
+    before = np.append(0.0, evidence)[:-1]
     motif_told = np.where(told[1] > 0, 1, told[0])
-    motifs = _divide(before + _FORCED * motif_told, seconds, bar_place, _MOTIF_SECONDS, 0.5)
+    gain = before + cues - _MOTIF_COST + _FORCED * motif_told
+    motifs = _divide(gain, seconds, bar_place, _MOTIF_SECONDS, _MOTIF_STRICTNESS)
     at = np.flatnonzero(motifs)
     edges = np.append(at, len(evidence))
     phrases = np.zeros(len(evidence), bool)
-    gain = before[at] - _BOUNDARY_COST + _FORCED * told[1][at]
-    phrases[at] = _divide(gain, seconds[edges], bar_place[edges], _PHRASE_SECONDS, 1.5)
+    gain = (_PHRASE_EVIDENCE * before + cues - _PHRASE_COST + _FORCED * told[1])[at]
+    phrases[at] = _divide(gain, seconds[edges], bar_place[edges], _PHRASE_SECONDS, _PHRASE_STRICTNESS)
     return motifs, phrases
 
 

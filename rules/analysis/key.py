@@ -17,7 +17,9 @@ _MAJOR_NAMES = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _MINOR_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
 _BAR_WINDOW = (1, 2, 3, 4, 3, 2, 1)
 _LONGEST_BEATS = 4.0  # a pedal point counts no more than this
-_FINAL_BASS_BONUS = 0.15  # profiles confuse a key with its dominant; the last bass note seldom does
+# Profiles confuse a key with its dominant. The last bass note and the signature seldom do.
+_FINAL_BASS_BONUS = 0.25
+_SIGNATURE_BONUS = 0.2
 
 
 class Key(NamedTuple):
@@ -57,6 +59,9 @@ def find_keys(score: Score) -> tuple[Key, Ints]:
     if pitched.any():
         closing = pitched & (notes.beat + notes.beats > notes.beat[pitched][-1] - 0.5)
         overall[notes.pitch[closing].min() % 12 :: 12] += _FINAL_BASS_BONUS
+    fifths = next((int(sign.value) for sign in score.directions if sign.kind == "key"), None)
+    if fifths is not None and (fifths or not score.ticks_per_beat):  # sequencers write C major when told nothing
+        overall[[7 * fifths % 12, 12 + (7 * fifths + 9) % 12]] += _SIGNATURE_BONUS
     return Key.numbered(int(overall.argmax())), key_correlations(around).argmax(axis=1)
 
 

@@ -12,6 +12,7 @@ from ...score.arrays import Bools, Floats, Ints
 from . import attention, groups, voices
 from .annotations import Annotations, Span
 from .chords import chord_beats
+from .cues import phrase_cues
 from .groups import Groups
 from .key import Key, find_keys
 from .line import Line
@@ -60,7 +61,11 @@ class Analysis:
         rows = np.flatnonzero(chosen)
         line = Line.through(self.score, rows, self.chord_beat, self.strength)
         starts = starts[:, rows]
-        starts[0] |= np.diff(self.part[rows], prepend=-1) != 0
+        for at in np.flatnonzero(np.diff(self.part[rows])) + 1:
+            # The new leader's phrase may have begun with an upbeat, while the other part still led.
+            taker = self.lines[self.part[rows[at]]]
+            begun = taker.beat[taker.phrases.first].searchsorted(line.beat[at - 1 : at + 1], "right")
+            starts[:, at] = True, begun[1] > begun[0]
         starts[:, :1] = True
         return _grouped(self.score, line, (starts[0], starts[1]), apexes[:, rows])
 
@@ -96,8 +101,9 @@ def analyse(score: Score, annotations: Annotations | None = None) -> Analysis:
         if not voice[rows].any():
             voice[rows] = voices.separate_voices(*columns)
         top = rows[voices.top_line(*columns, voices.overlap_allowed(score.off_grid))]
-        told = [span for span in spans if span.part == number]
-        lines.append(_find_groups(score, Line.through(score, top, chord_beat, strength), told))
+        lines.append(Line.through(score, top, chord_beat, strength))
+    for number, cues in enumerate(phrase_cues(score, main, chord_beat, lines)):
+        lines[number] = _find_groups(score, lines[number], cues, [span for span in spans if span.part == number])
 
     appeal = attention.appeal(score, lines, names)
     lead = attention.steadiest_choice(appeal)
@@ -125,7 +131,7 @@ def _parts(score: Score, main: Bools, chord_beat: Floats) -> tuple[Ints, tuple[s
     return lower[notes.parent].astype(np.int64), (f"{names[0]} right hand".strip(), f"{names[0]} left hand".strip())
 
 
-def _find_groups(score: Score, line: Line, spans: list[Span]) -> Line:
+def _find_groups(score: Score, line: Line, cues: Floats, spans: list[Span]) -> Line:
     told, apexes = np.zeros((2, len(line) + 1), np.int64), np.zeros((2, len(line)), bool)
     for span in spans:
         first, end = line.beat.searchsorted((span.beat - 1e-6, span.end_beat - 1e-6))
@@ -141,9 +147,8 @@ def _find_groups(score: Score, line: Line, spans: list[Span]) -> Line:
     bar_place = bar + bars.beat_in_bar(line.edges) * bars.denominator[bar] / (4.0 * bars.numerator[bar])
     evidence = groups.boundary_evidence(line.boundary, line.closure, line.strength, score.notes.marks[line.rows])
     seconds = score.timeline.seconds_at(line.edges)
-    return _grouped(
-        score, line, groups.group_starts(evidence, seconds, bar_place, (told[0, :-1], told[1, :-1])), apexes
-    )
+    starts = groups.group_starts(evidence, cues, seconds, bar_place, (told[0, :-1], told[1, :-1]))
+    return _grouped(score, line, starts, apexes)
 
 
 def _grouped(score: Score, line: Line, starts: tuple[Bools, Bools], apexes: Bools) -> Line:
