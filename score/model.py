@@ -93,6 +93,7 @@ class Score:
     ticks_per_beat: int = 0  # the resolution of a MIDI file; 0 for notation
     off_grid: bool = False  # played in by hand, so that beats and bars say little about the music
     warnings: tuple[str, ...] = ()  # what was mended or left out in reading, a line each
+    track_end_beat: float = 0.0  # where a MIDI file says that it ends, which may be after a silence; 0 for notation
 
     @cached_property
     def end_beat(self) -> float:

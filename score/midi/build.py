@@ -23,12 +23,13 @@ from .events import (
     Events,
 )
 from .grid import is_off_grid, quantized
-from .meter import read_bars, read_clock
+from .meter import Clock, read_bars, read_clock
 from .pairing import pair_notes
 from .parts import find_parts, find_title
 from .smf import decode
 
 _NOT_PASSED_ON = {SYSEX, TRACK_NAME, DEVICE_NAME, CHANNEL_PREFIX, PORT, TEMPO, TIME_SIGNATURE}
+_LONGEST_CLOSING_SECONDS = 30.0  # sequencers may end a track at the end of the project, hours after the music
 
 
 def read_midi(data: bytes, *, quantize: float = 0.0) -> Score:
@@ -69,8 +70,15 @@ def read_midi(data: bytes, *, quantize: float = 0.0) -> Score:
         ticks_per_beat=clock.ticks_per_beat,
         off_grid=is_off_grid(beat, clock.ticks_per_beat),
         warnings=tuple(dict.fromkeys(warnings)),
+        track_end_beat=_track_end(events, clock, float(last_beat)),
     )
     return quantized(score, quantize)
+
+
+def _track_end(events: Events, clock: Clock, last_beat: float) -> float:
+    end_beat = float(clock.beats(np.array(events.track_end_ticks, dtype=np.int64)).max(initial=last_beat))
+    silence_seconds = clock.timeline.seconds_at(end_beat) - clock.timeline.seconds_at(last_beat)
+    return end_beat if silence_seconds <= _LONGEST_CLOSING_SECONDS else last_beat
 
 
 def _controls(events: Events, event_beats: Floats, warnings: list[str]) -> Controls:

@@ -62,6 +62,7 @@ def quantized(score: Score, amount: float) -> Score:
         notes=notes.take(np.lexsort((notes.pitch, notes.part, notes.beat))),
         controls=replace(score.controls, beat=moved(score.controls.beat)),
         metas=tuple(meta._replace(beat=beat) for meta, beat in zip(score.metas, meta_beats, strict=True)),
+        track_end_beat=float(moved(np.array(score.track_end_beat))),
         off_grid=score.off_grid and amount < 1,
     )
 

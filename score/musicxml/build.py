@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections import defaultdict
 from itertools import accumulate, groupby
 
@@ -30,6 +31,17 @@ _KEY_SIGNATURE_META = 0x59
 
 
 def read_musicxml(data: bytes, *, repeats: bool = True) -> Score:
+    # Reading makes several objects a note and frees few, so the collector would search them again and again in vain.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(data, repeats)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(data: bytes, repeats: bool) -> Score:
     warnings: list[str] = []
     if data.startswith(b"PK"):
         from .archive import unpack

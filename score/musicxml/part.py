@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-import re
 from dataclasses import replace
 
-from ..errors import InputError
 from ..names import tidy
 from ..notes import Mark
 from . import notations, pitches
+from .attributes import Attributes, read_meter, staff_index
 from .harmony import chord_symbol
 from .header import Instrument
 from .signs import TYPE_BEATS, SignReader, dotted, velocity_of
@@ -18,14 +16,9 @@ from .stream import Element, number
 from .voices import mark_slurs, settle_staves
 from .written import Chord, Grace, Measure, Note
 
-_MAX_STAVES = 16
-_STAFF_INDEX = {str(staff + 1): staff for staff in range(_MAX_STAVES)}
-_MIN_DIVISIONS = 1e-3
-_MAX_METER_NUMBER = 1024
 _BEAM_MARKS = {"begin": int(Mark.BEAM_START), "end": int(Mark.BEAM_END)}
 _GRACE, _TUPLET, _FERMATA = int(Mark.GRACE), int(Mark.TUPLET), int(Mark.FERMATA)
 _DEFAULT_GRACE_BEATS = 0.5
-_JUST_UNDER_HALF = 0.499  # so that a quarter tone goes toward the natural
 
 
 class PartReader:
@@ -40,11 +33,7 @@ class PartReader:
         self._slurs: Spans[Note, Note] = Spans()
         self._notes: list[Note] = []
         self._notes_by_measure: dict[int, list[Note]] = {}
-        self._divisions = 0.0
-        self._transpose = [0] * _MAX_STAVES
-        self._keys: list[tuple[int, ...]] = [pitches.NO_ACCIDENTALS] * _MAX_STAVES
-        self._repeating = [0] * _MAX_STAVES  # under a measure-repeat sign, how many measures back the music is
-        self._percussion_clef = [False] * _MAX_STAVES
+        self._attributes = Attributes()
         self._patch = instrument.patch
         # Within the measure being read.
         self._measure, self._measure_index, self._offset = Measure(""), 0, 0.0
@@ -62,7 +51,7 @@ class PartReader:
                 if note := self._note(element):
                     notes.append(note)
             elif tag == "backup" or tag == "forward":
-                beats = self._beats(element.findtext("duration"))
+                beats = max(0.0, self._attributes.beats(element.findtext("duration")))
                 self._offset = max(0.0, self._offset + (beats if tag == "forward" else -beats))
                 if tag == "forward":
                     measure.beats = max(measure.beats, self._offset)
@@ -71,7 +60,9 @@ class PartReader:
         if self._chord_keys:
             notations.lift_ornaments(notes)
             pitches.tune_ornaments(notes, self._chord_keys)
-        if any(self._repeating):
+        if self._attributes.has_tablature:
+            notes = self._without_doubles(notes)
+        if self._attributes.has_repeating:
             notes += self._repeated(notes)
         self._notes_by_measure[index] = notes
         self._notes += notes
@@ -81,25 +72,35 @@ class PartReader:
     def finish(self) -> None:
         self._signs.finish()
         self.instrument.staves = max(self.instrument.staves, 1 + max((note.staff for note in self._notes), default=0))
+        last = self.instrument.staves - 1
+        if last and self._attributes.staves[last].clef == "TAB" and all(note.staff < last for note in self._notes):
+            self.instrument.staves = last
         if self.instrument.staves > 1:
             settle_staves(self._notes)
         mark_slurs(self._notes, self._slurs.pairs)
 
-    def _beats(self, duration: str | None) -> float:
-        return max(0.0, number(duration)) / (self._divisions or 1.0)
-
     def _marking(self, element: Element) -> None:
-        self._signs.move_to(self._offset, _staff(element.findtext("staff")))
+        attributes, staff = self._attributes, staff_index(element.findtext("staff"))
+        self._signs.move_to(self._offset, staff)
         if element.tag == "direction":
-            self._signs.direction(element, self._divisions or 1.0)
+            self._signs.direction(element, attributes.divisions or 1.0)
         elif element.tag == "sound":
-            self._signs.sound(element, self._divisions or 1.0)
+            self._signs.sound(element, attributes.divisions or 1.0)
         elif element.tag == "barline":
             self._signs.barline(element)
         elif element.tag == "attributes":
-            self._attributes(element)
-        elif symbol := chord_symbol(element, self._transpose[_staff(element.findtext("staff"))]):
-            self._signs.add("chord", text=symbol, shift=number(element.findtext("offset")) / (self._divisions or 1.0))
+            self._read_attributes(element)
+        elif symbol := chord_symbol(element, attributes.staves[staff].transpose):
+            self._signs.add("chord", text=symbol, shift=attributes.beats(element.findtext("offset")))
+
+    def _read_attributes(self, element: Element) -> None:
+        self._attributes.read(element)
+        self.instrument.staves = self._attributes.staff_count
+        if (time := element.find("time")) is not None:
+            self._measure.meter = self._measure.meter or read_meter(time)
+        if (written := element.findtext("key/fifths")) is not None:
+            fifths = pitches.sounding_fifths(int(number(written)), self._attributes.staves[0].transpose)
+            self._signs.add("key", fifths, tidy(element.findtext("key/mode")))
 
     def _note(self, element: Element) -> Note | None:
         """Move on by one note or rest, and return the note if it sounds."""
@@ -117,7 +118,7 @@ class PartReader:
                 self._measure.rest_beats = max(self._measure.rest_beats, beats)
             elif self._offset > self._measure.beats:
                 self._measure.beats = self._offset
-        staff = _staff(children["staff"].text) if "staff" in children else 0
+        staff = staff_index(children["staff"].text) if "staff" in children else 0
         note = None if rest is not None else self._sounding(element, children, chord, beats, staff)
         if note:
             if "tie" in children:
@@ -136,10 +137,10 @@ class PartReader:
 
     def _length(self, element: Element, children: dict[str, Element]) -> float:
         duration = children.get("duration")
-        if duration is not None and self._divisions and (beats := number(duration.text, -1)) >= 0:
-            return beats / self._divisions
+        if duration is not None and self._attributes.divisions and (beats := number(duration.text, -1)) >= 0:
+            return beats / self._attributes.divisions
         if "type" not in children:
-            return self._beats(element.findtext("duration"))
+            return max(0.0, self._attributes.beats(element.findtext("duration")))
         actual = max(1.0, number(element.findtext("time-modification/actual-notes")))
         normal = max(1.0, number(element.findtext("time-modification/normal-notes")))
         return _printed_beats(element, 1.0) * normal / actual
@@ -147,9 +148,10 @@ class PartReader:
     def _sounding(
         self, element: Element, children: dict[str, Element], chord: Chord, beats: float, staff: int
     ) -> Note | None:
-        hidden = element.get("print-object") == "no"
-        percent = number(element.get("dynamics"), -1)
-        if hidden and not percent:
+        hidden, loudness = element.get("print-object") == "no", element.get("dynamics")
+        percent = number(loudness, -1) if loudness else -1
+        in_force = self._attributes.staves[staff]
+        if in_force.ossia or (hidden and not percent) or ("notehead" in children and _is_slash(children)):
             return None
         # Where any small note is a cue, a keyboard's are to be played, and one that nobody sees is there to be heard.
         if "cue" in children and not (self._cues_are_small and (hidden or self.instrument.staves > 1)):
@@ -164,9 +166,9 @@ class PartReader:
                 self._patch = patch
         degree = alter = 0
         if "pitch" in children:
-            degree, alter = self._spelling(children["pitch"])
-            pitch = pitches.natural_key(degree) + alter + self._transpose[staff]
-            drum = self._percussion_clef[staff] and (self.instrument.on_drum_channel or patch.drum_key is not None)
+            degree, alter, key = pitches.read_pitch(children["pitch"], self._warnings)
+            pitch = key + in_force.transpose
+            drum = in_force.clef == "percussion" and (self.instrument.on_drum_channel or patch.drum_key is not None)
         elif "unpitched" in children:
             pitch, drum = pitches.drum_key(children["unpitched"], element.findtext("notehead", "")), True
         else:
@@ -182,23 +184,6 @@ class PartReader:
         if percent > 0:
             note.velocity = velocity_of(percent)
         return note
-
-    def _spelling(self, pitch: Element) -> tuple[int, int]:
-        letter, octave, alter = "", -1.0, 0.0
-        for child in pitch:
-            tag = child.tag
-            if tag == "step":
-                letter = (child.text or "").strip().upper()
-            elif tag == "octave":
-                octave = number(child.text, -1.5)
-            elif tag == "alter":
-                alter = number(child.text)
-        if letter not in pitches.STEPS or octave % 1 or len(pitch) < 2:
-            raise InputError(f"line {pitch.sourceline}: a pitch needs a step from A to G and an octave")
-        if alter % 1:
-            self._warnings.append("microtones were rounded to the nearest key")
-            alter = int(alter + math.copysign(_JUST_UNDER_HALF, alter))
-        return 7 * int(octave) + pitches.STEPS[letter], int(alter)
 
     def _notation(self, mark: Element, note: Note | None, element: Element, beats: float) -> None:
         tag = mark.tag
@@ -218,7 +203,7 @@ class PartReader:
             notations.read_articulations(mark, note.chord)
         elif tag == "ornaments":
             notations.read_ornaments(mark, note, element)
-            self._chord_keys[note.chord] = self._keys[note.staff]
+            self._chord_keys[note.chord] = self._attributes.staves[note.staff].key
         elif tag == "accidental-mark":
             notations.read_accidental(mark, note)
         elif tag == "arpeggiate":
@@ -236,42 +221,19 @@ class PartReader:
         elif kind == "stop":
             self._slurs.stop(name, place, note)
 
-    def _attributes(self, attributes: Element) -> None:
-        for element in attributes:
-            tag = element.tag
-            named = element.get("number")
-            staves = [_staff(named)] if named or tag == "clef" else range(_MAX_STAVES)
-            if tag == "divisions":
-                self._divisions = number(element.text)
-                if self._divisions < _MIN_DIVISIONS:
-                    raise InputError(f"line {element.sourceline}: divisions must be a positive number")
-            elif tag == "staves":
-                self.instrument.staves = max(self.instrument.staves, 1 + _staff(element.text))
-            elif tag == "time":
-                self._measure.meter = self._measure.meter or _meter(element)
-            elif tag == "key":
-                alters = pitches.key_alters(element)
-                for staff in staves:
-                    self._keys[staff] = alters
-            elif tag == "transpose":
-                semitones = number(element.findtext("chromatic")) + 12 * number(element.findtext("octave-change"))
-                for staff in staves:
-                    self._transpose[staff] = round(semitones)
-            elif tag == "clef":
-                self._percussion_clef[staves[0]] = element.findtext("sign") == "percussion"
-            elif tag == "measure-style" and (sign := element.find("measure-repeat")) is not None:
-                for staff in staves:
-                    self._repeating[staff] = 0 if sign.get("type") == "stop" else max(1, int(number(sign.text)))
-        if attributes.find("key/fifths") is not None:
-            fifths = pitches.sounding_fifths(int(number(attributes.findtext("key/fifths"))), self._transpose[0])
-            self._signs.add("key", fifths, tidy(attributes.findtext("key/mode")))
+    def _without_doubles(self, notes: list[Note]) -> list[Note]:
+        """Tablature often shows the notes of the staff above it again."""
+        tablature = [staff.clef == "TAB" for staff in self._attributes.staves]
+        # Some programs write the two an octave apart.
+        shown = {(round(note.chord.offset, 6), note.pitch % 12) for note in notes if not tablature[note.staff]}
+        return [n for n in notes if not (tablature[n.staff] and (round(n.chord.offset, 6), n.pitch % 12) in shown)]
 
     def _repeated(self, notes: list[Note]) -> list[Note]:
         """The music of a measure-repeat sign, for staves on which the file does not write it out again."""
         written = {note.staff for note in notes}
         chords: dict[Chord, Chord] = {}
         copies = []
-        for staff, back in enumerate(self._repeating):
+        for staff, back in enumerate(staff.repeating for staff in self._attributes.staves):
             if not back or staff in written:
                 continue
             for note in self._notes_by_measure.get(self._measure_index - back, ()):
@@ -282,8 +244,9 @@ class PartReader:
         return copies
 
 
-def _staff(text: str | None) -> int:
-    return _STAFF_INDEX.get((text or "").strip(), 0)
+def _is_slash(children: dict[str, Element]) -> bool:
+    """A slash with no stem fills a bar of a lead sheet. It stands for a beat, and has no pitch."""
+    return children["notehead"].text == "slash" and "stem" in children and children["stem"].text == "none"
 
 
 def _tie(mark: Element, note: Note) -> None:
@@ -301,15 +264,3 @@ def _grace(grace: Element, note: Element) -> Grace:
         min(max(number(grace.get(f"steal-time-{side}")) / 100, 0), 1) for side in ("previous", "following")
     )
     return Grace(grace.get("slash") == "yes", _printed_beats(note, _DEFAULT_GRACE_BEATS), before, after)
-
-
-def _meter(time: Element) -> tuple[int, int] | None:
-    """A signature such as 3+2/8, or 2/4 + 3/8, as one fraction."""
-    fractions = [
-        (sum(map(int, re.findall(r"\d{1,4}", count.text or ""))), int(number(unit.text)))
-        for count, unit in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False)
-    ]
-    if not fractions or not all(0 < value <= _MAX_METER_NUMBER for fraction in fractions for value in fraction):
-        return None
-    denominator = max(unit for _, unit in fractions)
-    return round(sum(count * denominator / unit for count, unit in fractions)), denominator

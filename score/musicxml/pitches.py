@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
+from ..errors import InputError
 from .stream import Element, number
 from .written import Chord, Note
 
@@ -9,6 +13,7 @@ STEPS = {letter: step for step, letter in enumerate("CDEFGAB")}
 _SEMITONES = (0, 2, 4, 5, 7, 9, 11)
 _ORDER_OF_SHARPS = "FCGDAEB"
 NO_ACCIDENTALS = (0,) * 7
+_JUST_UNDER_HALF = 0.499  # so that a quarter tone goes toward the natural
 SNARE = 38
 # The usual drum-set staff, as General MIDI keys: with a plain notehead, and with a cross.
 _DRUM_SET = {
@@ -20,6 +25,28 @@ _DRUM_SET = {
 def natural_key(degree: int) -> int:
     """The MIDI key of a line or space, counted from C0."""
     return 12 * (degree // 7 + 1) + _SEMITONES[degree % 7]
+
+
+def read_pitch(pitch: Element, warnings: list[str]) -> tuple[int, int, int]:
+    """The line or space, the alteration and the MIDI key, all as written."""
+    found = _pitch(tuple([(child.tag, child.text) for child in pitch]))
+    if found is None:
+        raise InputError(f"line {pitch.sourceline}: a pitch needs a step from A to G and an octave")
+    if found[1]:
+        warnings.append("microtones were rounded to the nearest key")
+    return found[0]
+
+
+@lru_cache(maxsize=512)
+def _pitch(children: tuple[tuple[str, str | None], ...]) -> tuple[tuple[int, int, int], bool] | None:
+    """As `read_pitch`, and whether it had to be rounded."""
+    texts = dict(children)
+    letter = (texts.get("step") or "").strip().upper()
+    octave, alter = number(texts.get("octave"), math.nan), number(texts.get("alter"))
+    if letter not in STEPS or not octave.is_integer():
+        return None
+    degree, semitones = 7 * int(octave) + STEPS[letter], int(alter + math.copysign(_JUST_UNDER_HALF, alter))
+    return (degree, semitones, natural_key(degree) + semitones), semitones != alter
 
 
 def drum_key(unpitched: Element, notehead: str) -> int:

@@ -46,8 +46,7 @@ def number(text: str | None, default: float = 0.0) -> float:
 def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:
     """Each (root, measure) as it is read. The header is under the root at the first; all is dropped afterwards."""
     encoding = _encoding(data)
-    for tag, limit, things in (("note", limits.MAX_NOTES, "notes"), ("measure", limits.MAX_MEASURES, "measures")):
-        limits.check(data.count(f"</{tag}>".encode(encoding)), limit, things)
+    _check_counts(data, encoding)
     parser: Any = etree.XMLPullParser(
         events=("end",), tag="measure", encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True,
         remove_comments=True, remove_pis=True, remove_blank_text=True,
@@ -72,6 +71,21 @@ def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:
     except etree.XMLSyntaxError as error:
         cause = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL).strip()
         raise InputError(f"line {error.lineno or 1}: not well-formed XML: {cause[:200]}") from None
+
+
+def _check_counts(data: bytes | bytearray, encoding: str) -> None:
+    """Refuse what is too large by counting its tags, which is far quicker than reading it."""
+
+    def count(*tags: str) -> int:
+        return sum(data.count(tag.encode(encoding)) for tag in tags)
+
+    limits.check(count("</note>"), limits.MAX_NOTES, "notes and rests")
+    written = count("<measure ")
+    limits.check(written, limits.MAX_MEASURES, "measures")
+    if written > limits.MAX_BARS:
+        limits.check(written / max(count("</part>"), 1), limits.MAX_BARS, "bars")
+    if len(data) > limits.MAX_MARKINGS * len("<harmony></harmony>"):
+        limits.check(count("</direction>", "</harmony>"), limits.MAX_MARKINGS, "markings")
 
 
 def _checked(root: Element) -> Element:

@@ -123,7 +123,7 @@ def meanings(text: str) -> tuple[Meaning, ...]:
 
 
 def jump(text: str) -> Jump | None:
-    words = plain(text)
+    words = plain(text.replace("D/C", ""))  # the chord D/C is no da capo
     until = "fine" if "al fine" in words else "coda" if "coda" in words else ""
     if _DAL_SEGNO.search(words):
         return Jump("segno", until=until, with_repeats=bool(_WITH_REPEATS.search(words)))
