@@ -1,0 +1,43 @@
+"""IMAP (Miranda, Kirke and Zhang 2010): a population of agents that learn to perform by imitating each other.
+
+Every agent plays the melody with its own tempo and loudness, and judges what it hears by its own weighting of
+five rules. It moves toward any performance that it prefers to its own. The population goes on evolving along
+the score, and the other notes follow the melody of the agent that is heard.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...score import Mark, Score
+from ..analysis import Analysis
+from ..expression import Expression, Reading
+from ..model import Model, Values
+from .history import evolve_along
+from .parameters import PARAMETERS
+
+__all__ = ["MODEL"]
+
+
+def express(score: Score, analysis: Analysis, values: Values) -> Expression:
+    melody, grid = analysis.melody, analysis.grid
+    if not len(melody):
+        return Expression()
+    history = evolve_along(score, melody, values)
+    log_tempo, log_loudness = np.log(history.heard(values.text("heard"), int(values.number("agent")) - 1))
+
+    # Under a long melody note, the other notes lead on to the next instead of jumping there.
+    middles = melody.beat + melody.span_beats / 2
+    under = np.log(values.number("accompaniment"))
+    log_velocity = np.interp(analysis.chord_beat, melody.beat, log_loudness) + under * 2 / 3
+    log_velocity[melody.rows] -= under * (1 if analysis.main.sum() > len(melody) else 2 / 3)
+    beat = melody.beat[history.edges[:-1]]
+    told = {"generation": history.generation, "fitness": history.fitness, "diversity": history.diversity}
+    return Expression(
+        log_tempo=np.interp((grid[:-1] + grid[1:]) / 2, middles, log_tempo),
+        log_velocity=np.where(score.notes.has(Mark.DRUM), 0.0, log_velocity),
+        readings=tuple(Reading(name, beat, column[:, None].tolist()) for name, column in told.items()),
+    )
+
+
+MODEL = Model("A population of agents evolves the performance by imitating each other", PARAMETERS, express)

@@ -1,0 +1,86 @@
+"""From the settings to a population, before its first cycle."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...score import Score
+from ...score.arrays import Bools
+from ..analysis import Line
+from ..model import Values
+from .human import inferred_weights
+from .kernels import Chance
+from .population import Agents, Population, random_performances
+from .recipe import Kind, apportion
+from .structure import Structure
+from .weights import ACCENTS, NAMES, NINE
+
+_SCHOOL_AGENTS = 5
+
+
+def populate(score: Score, melody: Line, structure: Structure, values: Values) -> Population:
+    grain, low, high = (
+        (float(values.number(f"tempo/{name}")), float(values.number(f"loudness/{name}")))
+        for name in ("grain", "low", "high")
+    )
+    chance = Chance(values.seed % 2**63, structure.place, grain, low, high, float(values.number("noise")))
+    edges = structure.edges if values.text("scope") == "group" else np.array([0, len(structure)])
+    return Population(cast(score, melody, structure, chance, values), structure, chance, edges)
+
+
+def cast(score: Score, melody: Line, structure: Structure, chance: Chance, values: Values) -> Agents:
+    count = int(values.number("agents"))
+    kinds = _kinds(values)
+    kind_of = apportion(kinds, count)
+    weights = np.repeat([[float(values.number(name))] for name in NAMES], count, axis=1)
+    rate = np.full(count, float(values.number("rate")))
+    hears = network(values.text("network"), count)
+    performances = random_performances(chance, count)
+    for number, kind in enumerate(kinds):
+        members = np.flatnonzero(kind_of == number)
+        if not len(members):
+            continue
+        taste = np.array([kind.weights.get(name, values.number(name)) for name in NAMES], float)
+        if kind.human:
+            played = kind.human.deviations(score, melody)
+            performances[:, :, members] = played[:, :, None]
+            if kind.human_taste:
+                inferred = inferred_weights(played, structure, taste)
+                taste = np.where([name in kind.weights for name in NAMES], taste, inferred)
+        weights[:, members] = taste[:, None]
+        if kind.rate is not None:
+            rate[members] = kind.rate
+        if kind.listens is not None:
+            hears[:, members] &= np.array([other.name in kind.listens for other in kinds])[kind_of, None]
+
+    # An agent keeps its leanings whatever the size of the population.
+    leaning = np.random.default_rng(chance.seed).uniform(-1, 1, (count, len(NAMES) + 1)).T
+    weights[NINE] *= 1 + values.number("spread") * leaning[NINE]
+    weights[ACCENTS] *= 1 + values.number("accent/spread") * leaning[ACCENTS]
+    rate = np.minimum(rate * (1 + values.number("rate-spread") * leaning[-1]), 1.0)
+    rate[: int(values.number("teachers"))] = 0.0
+    return Agents(weights, rate, hears, performances)
+
+
+def network(shape: str, agents: int) -> Bools:
+    """By performer and listener, who hears whom."""
+    performer, listener = np.indices((agents, agents))
+    apart = np.abs(performer - listener)
+    return {
+        "all": apart > 0,
+        "ring": (apart == 1) | (apart == agents - 1),
+        "schools": (apart > 0) & (performer // _SCHOOL_AGENTS == listener // _SCHOOL_AGENTS),
+        "star": (performer == 0) != (listener == 0),
+    }[shape]
+
+
+def _kinds(values: Values) -> tuple[Kind, ...]:
+    """The recipe's kinds, after the agents that start from the `performance` setting."""
+    kinds: tuple[Kind, ...] = values.file("recipe") or (Kind("", 1.0),)
+    human, share = values.file("performance"), values.number("performance-share")
+    if not human:
+        return kinds
+    rest = (1 - share) / sum(kind.share for kind in kinds)
+    return Kind("", share, human), *(replace(kind, share=kind.share * rest) for kind in kinds)

@@ -1,0 +1,71 @@
+"""Generations along the score: each group is played by the population as it has evolved by that place."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...score import Score
+from ...score.arrays import Floats, Ints
+from ..analysis import Line
+from ..model import Values
+from .casting import populate
+from .structure import Structure
+
+# A change must be heard soon, so the work is bounded: by a count and not by a clock, to be the same everywhere.
+_MOST_HEARINGS = 500_000_000  # of one note by one agent
+_PERFORMING_HEARINGS = 20  # what playing a note costs, beside being heard
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    performances: Floats  # tempo and loudness, by note and agent
+    edges: Ints  # of the groups, in the melody
+    # For each group.
+    generation: Ints
+    fitness: Floats
+    diversity: Floats
+    best: Ints  # an agent; 0 unless the best is heard
+
+    def heard(self, whose: str, agent: int) -> Floats:
+        """The tempo and loudness of the "mean", of the "best", or of "one" agent, counted from 0."""
+        _, notes, agents = self.performances.shape
+        if whose == "mean":
+            return self.performances.mean(axis=2)
+        if whose == "best":
+            return self.performances[:, np.arange(notes), np.repeat(self.best, np.diff(self.edges))]
+        return self.performances[:, :, min(agent, agents - 1)]
+
+
+def evolve_along(score: Score, melody: Line, values: Values) -> History:
+    structure = Structure.of(score, melody, values)
+    population, edges = populate(score, melody, structure, values), structure.edges
+    by_group = values.text("scope") == "group"
+    due = generations(score, melody.beat[edges[:-1]], len(melody), values)
+    performances = np.empty_like(population.performances)
+    rows: list[tuple[int, float, float, int]] = []
+    for group, (first, end) in enumerate(itertools.pairwise(edges.tolist())):
+        section = group if by_group else 0
+        later = not group or due[group] > due[group - 1]
+        if later:
+            population.evolve(int(due[group]), values.text("stop"), values.number("tolerance"))
+        if later or by_group:
+            best = population.best(section) if values.text("heard") == "best" else 0
+            rows.append((population.cycles[section], population.fitness(section), population.diversity(section), best))
+        else:
+            rows.append(rows[-1])
+        performances[:, first:end] = population.performances[:, first:end]
+        if by_group:
+            population.stopped[group] = True  # it has been played
+    return History(performances, edges, *map(np.array, zip(*rows, strict=True)))
+
+
+def generations(score: Score, beat: Floats, notes: int, values: Values) -> Ints:
+    """How many cycles the population has been through at each of these beats."""
+    if values.number("freeze"):
+        beat = np.minimum(beat, values.number("freeze-beat"))
+    agents = values.number("agents")
+    most = max(_MOST_HEARINGS // (notes * agents * (agents + _PERFORMING_HEARINGS)), 1)
+    return np.minimum(values.number("cycles") + values.number("pace") * score.bars.index_at(beat), most).astype(np.int64)
