@@ -139,7 +139,7 @@ def _table(strokes: list[Stroke], first_parts: list[int], channels: list[int]) -
     for owner, name in sorted(set(voices), key=lambda voice: (len(voice[1]), voice)):
         counts[owner] += bool(name)
         voice_numbers[owner, name] = counts[owner]
-    row_of = {stroke: row for row, stroke in enumerate(strokes)}
+    row_of = dict(zip(strokes, range(len(strokes)), strict=True))
     beat, beats = np.array([s.beat for s in strokes]), np.array([s.beats for s in strokes])
     start = np.maximum([stroke.start for stroke in strokes], 0.0)
     length = np.maximum(np.array([stroke.end for stroke in strokes]) - start, EPSILON_BEATS)

@@ -38,9 +38,13 @@ def set_velocities(strokes: list[Stroke], signs: list[Sign], bars: Bars) -> list
     for staff in sorted(by_staff, reverse=True):
         level = _Level(signs, staff, bar_beats)
         hairpins = level.hairpins
+        beat, here = -1.0, 0.0
         for stroke in by_staff[staff]:
-            stroke.level = stroke.note.velocity or level.at(stroke.beat)
-            stroke.velocity = stroke.note.velocity or _accented(stroke, sforzandos)
+            if stroke.beat != beat:
+                beat, here = stroke.beat, level.at(stroke.beat)
+            stroke.velocity = stroke.level = stroke.note.velocity or here
+            if (stroke.marks & _ANY_ACCENT or beat in sforzandos) and not stroke.note.velocity:
+                stroke.velocity = _accented(stroke, sforzandos)
             if stroke.beat in sforzandos and stroke.beats:
                 stroke.marks |= int(Mark.SFORZANDO)
     return directions + hairpins

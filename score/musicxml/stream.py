@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import math
 import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -40,7 +39,7 @@ def number(text: str | None, default: float = 0.0) -> float:
         value = float(text)
     except ValueError:
         return number(text.replace(",", ".")) if re.fullmatch(r"\s*-?\d+,\d+\s*", text) else default
-    return value if math.fabs(value) < _LARGEST_NUMBER else default
+    return value if -_LARGEST_NUMBER < value < _LARGEST_NUMBER else default
 
 
 def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from itertools import groupby
+from operator import attrgetter
 
 from ..notes import Mark
 from ..timeline import Timeline
@@ -25,6 +27,7 @@ _MAX_BORROWED_SHARE = 0.5  # of the note before, or of the main note
 _MAX_STOLEN_SHARE = 0.9  # where the file says how much to take
 _APPOGGIATURA_BEATS = 0.5  # an unslashed grace note leans if it is written this long, or half as long as its main note
 _ROLL_STEP_SECONDS, _MAX_ROLL_SHARE = 0.035, 0.5
+_BEAT = attrgetter("beat")
 
 
 def articulate(strokes: list[Stroke]) -> None:
@@ -36,21 +39,25 @@ def articulate(strokes: list[Stroke]) -> None:
 
 
 def place_graces(strokes: list[Stroke], timeline: Timeline) -> None:
-    graced = {stroke.voice for stroke in strokes if stroke.note.chord.grace}
+    names = {stroke.note.chord.voice for stroke in strokes if stroke.note.chord.grace}
     voices = defaultdict(list)
-    for stroke in strokes if graced else ():
-        if (voice := stroke.voice) in graced:
-            voices[voice].append(stroke)
+    for stroke in strokes if names else ():
+        if stroke.note.chord.voice in names:
+            voices[stroke.voice].append(stroke)
     for voice in voices.values():
-        before: list[Stroke] = []
-        for _, group in groupby(voice, key=lambda stroke: stroke.beat):
-            here = list(group)
-            main = [stroke for stroke in here if not stroke.note.chord.grace]
-            if len(main) < len(here):
-                graces = (stroke for stroke in here if stroke.note.chord.grace)
-                chords = [list(chord) for _, chord in groupby(graces, key=lambda stroke: stroke.note.chord)]
-                _place(chords, before, main, timeline)
-            before = main or here
+        for beat in dict.fromkeys(stroke.beat for stroke in voice if stroke.note.chord.grace):
+            first, here = _struck_at(voice, beat)
+            before = _struck_at(voice, voice[first - 1].beat)[1] if first else []
+            before = [stroke for stroke in before if not stroke.note.chord.grace] or before
+            graces = (stroke for stroke in here if stroke.note.chord.grace)
+            chords = [list(chord) for _, chord in groupby(graces, key=lambda stroke: stroke.note.chord)]
+            _place(chords, before, [stroke for stroke in here if not stroke.note.chord.grace], timeline)
+
+
+def _struck_at(voice: list[Stroke], beat: float) -> tuple[int, list[Stroke]]:
+    """The strokes on one beat, after the place of the first of them."""
+    first = bisect_left(voice, beat, key=_BEAT)
+    return first, voice[first : bisect_right(voice, beat, key=_BEAT)]
 
 
 def _place(chords: list[list[Stroke]], before: list[Stroke], main: list[Stroke], timeline: Timeline) -> None:

@@ -110,9 +110,12 @@ def lay_notes(page: Page, route: list[int], edges: list[float]) -> list[Stroke]:
                 list,
                 {key: [s for s in held if s.end > edge - _TIE_ROUNDING_BEATS] for key, held in tied.items() if held},
             )
+        chord, beat = None, edge
         for note in page.measures[index].notes:
+            if chord is None or note.chord.offset != chord.offset:
+                beat = exact(edge + note.chord.offset)
             chord = note.chord
-            beat, end = exact(edge + chord.offset), exact(edge + chord.offset + note.beats)
+            end = exact(edge + chord.offset + note.beats)
             held = tied.get((note.instrument, note.pitch))
             stroke = _tied_from(held, note, beat, jumped) if held else None
             if stroke:

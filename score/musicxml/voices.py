@@ -19,14 +19,15 @@ def settle_staves(notes: list[Note]) -> None:
         counts[voice][staff] = count
     wandering = {voice: staves for voice, staves in counts.items() if voice and len(staves) > 1}
     lines: dict[tuple[int, str], list[Note]] = defaultdict(list)
-    for note in notes:
+    for note in notes if wandering else ():
         if note.chord.voice in wandering:
             lines[note.chord.measure, note.chord.voice].append(note)
     # Some programs count voices from 1 on each staff. Such a voice sounds against itself.
-    doubled = Counter(voice for (_, voice), line in lines.items() if _overlaps(line))
+    overlapping = {place for place, line in lines.items() if _overlaps(line)}
+    doubled = Counter(voice for _, voice in overlapping)
     measures = Counter(voice for _, voice in lines)
-    for (_, voice), line in lines.items():
-        if doubled[voice] > (1 - _HOME_SHARE) * measures[voice] or _overlaps(line):
+    for (measure, voice), line in lines.items():
+        if doubled[voice] > (1 - _HOME_SHARE) * measures[voice] or (measure, voice) in overlapping:
             continue
         home, count = wandering[voice].most_common(1)[0]
         if count >= _HOME_SHARE * wandering[voice].total() or any(note.staff == home for note in line):
