@@ -1,0 +1,125 @@
+"""Repeats and jumps. Each case lists what stands in each bar, and the bars as they are played."""
+
+import pytest
+
+from support.notation import BACKWARD, FORWARD, direction, dynamic, key, meter, note, notes, read, sound, words
+
+SEGNO, CODA = direction("<segno/>"), direction("<coda/>")
+_ = ""
+
+
+def opens(numbers):
+    return f'<barline location="left"><ending number="{numbers}" type="start"/></barline>'
+
+
+def closes(numbers):
+    return f'<barline location="right"><ending number="{numbers}" type="stop"/></barline>'
+
+
+def ending(numbers, after=""):
+    return (opens(numbers), closes(numbers) + after)
+
+
+def times(count):
+    return f'<barline location="right"><repeat direction="backward" times="{count}"/></barline>'
+
+
+def played(bars, **more):
+    """A bar is what follows its note, or a pair of what precedes and what follows it."""
+    pairs = (bar if isinstance(bar, tuple) else ("", bar) for bar in bars)
+    score = read(*(before + note("C4", 4) + after for before, after in pairs), **more)
+    assert score.notes.beat.tolist() == score.bars.edges[:-1].tolist()
+    return "".join(map(str, score.bars.number))
+
+
+REPEATS = {
+    "from the beginning": ([_, BACKWARD, _], "12123"),
+    "from a sign": ([_, (FORWARD, _), BACKWARD, _], "123234"),
+    "two halves": ([BACKWARD, (FORWARD, _), BACKWARD], "112323"),
+    "second half with no opening sign": ([BACKWARD, _, BACKWARD], "112323"),
+    "count": ([_, (FORWARD, times(4)), _], "122223"),
+    "nested": ([(FORWARD, _), (FORWARD, BACKWARD), BACKWARD, _], "122312234"),
+    "never closed": ([_, (FORWARD, _), _], "123"),
+    "endings": ([_, ending(1, BACKWARD), ending(2), _], "12134"),
+    "one ending for two times": ([_, ending("1, 2", BACKWARD), ending(3)], "121213"),
+    "three endings": ([_, ending(1, BACKWARD), ending(2, BACKWARD), ending(3)], "121314"),
+    "first ending alone": ([_, ending(1, BACKWARD), _], "1213"),
+    "bracket shorter than its ending": ([_, ending(1), BACKWARD, ending(2)], "12314"),
+    "endings inside a repeat": ([(FORWARD, _), (FORWARD, _), ending(1, BACKWARD), ending(2), BACKWARD], "123245" * 2),
+    "ending that opens on the barline before it": (
+        [_, ending(1, BACKWARD + opens(2).replace("left", "right")), closes(2)],
+        "1213",
+    ),
+}
+JUMPS = {
+    "da capo by sound": ([_, sound('fine="yes"'), sound('dacapo="yes"')], "12312"),
+    "da capo by words": ([_, words("Fine"), words("D.C. al Fine")], "12312"),
+    "da capo by both": ([_, words("Fine", 'fine="yes"'), words("D.C. al Fine", 'dacapo="yes"')], "12312"),
+    "da capo with no Fine": ([_, words("Da Capo")], "1212"),
+    "minuet": (
+        [BACKWARD, (FORWARD, words("Fine") + BACKWARD), (FORWARD, words("Menuetto D.C.") + BACKWARD)],
+        "11223312",
+    ),
+    "da capo with repeats": ([BACKWARD + words("Fine"), words("D.C. con rep.")], "11211"),
+    "last ending after a da capo": ([_, ending(1, BACKWARD), ending(2, words("Fine")), words("D.C.")], "1213413"),
+    "segno by sign and words": ([_, (SEGNO, words("Fine")), words("D.S. al Fine")], "1232"),
+    "segno of any name": ([_, (sound('segno="x"'), _), (sound('segno="y"'), _), sound('dalsegno="x"')], "1234234"),
+    "coda by sound": (
+        [(sound('segno="s"'), sound('tocoda="c"')), sound('dalsegno="s"'), (sound('coda="c"'), _)],
+        "1213",
+    ),
+    "coda by words": ([_, (SEGNO, words("To Coda")), _, words("D.S. al Coda"), (words("Coda"), _)], "123425"),
+    "coda by two signs": ([_, CODA, words("D.C. al Coda"), (CODA, _)], "123124"),
+    "coda with no sign": ([words("To Coda"), words("D.C. al Coda"), _], "1213"),
+    "To Coda counts only after the jump": ([words("To Coda") + BACKWARD, words("D.C."), (CODA, _)], "11213"),
+    "repeat in the coda": ([words("To Coda"), words("D.C."), (CODA + FORWARD, BACKWARD)], "12133"),
+    "two jumps": ([_, words("D.C."), (SEGNO, _), words("D.S.")], "12123434"),
+    "listed times": ([sound('dacapo="yes" time-only="1,2"'), _], "1112"),
+    "Fine with no jump": ([words("Fine"), _], "12"),
+    "a chord typed as words": ([_, words("D/C")], "12"),
+    "jumps that lead to each other": (
+        [(sound('segno="a"'), sound('dalsegno="b"')), (sound('segno="b"'), sound('dalsegno="a"'))],
+        "1212",
+    ),
+}
+
+
+@pytest.mark.parametrize(("bars", "expected"), (REPEATS | JUMPS).values(), ids=REPEATS | JUMPS)
+def test_the_way_through(bars, expected):
+    assert played(bars) == expected
+
+
+def test_without_repeats_it_plays_straight_through_by_the_last_endings():
+    assert played([_, ending(1, BACKWARD), ending(2, words("Fine")), times(3), words("D.C.")], repeats=False) == "1345"
+
+
+def test_a_jump_with_nowhere_to_go_is_reported():
+    score = read(note("C4", 4), note("D4", 4) + words("D.S."))
+    assert len(score.notes) == 2
+    assert score.warnings == ("bar 2: a jump to the segno has nowhere to go and was left out",)
+
+
+def test_a_pickup_is_the_end_of_its_bar_on_each_pass():
+    score = read(meter(3, 4) + note("G4"), notes("C5 C5 C5"), note("C5", 2) + BACKWARD, first_number=0)
+    assert score.bars.beat_in_bar(score.notes.beat).tolist() == [2, 0, 1, 2, 0] * 2
+
+
+def test_ids_are_the_same_on_each_pass():
+    assert read(note("C4", 4, attributes='id="a"') + BACKWARD).notes.id.tolist() == ["a", "a"]
+
+
+def test_a_jump_back_restores_tempo_dynamic_and_key():
+    score = read(
+        key(1) + sound('tempo="60"') + dynamic("p") + note("C4", 4),
+        FORWARD + note("C4", 4),
+        key(-2) + sound('tempo="120"') + dynamic("f") + note("C4", 4) + BACKWARD,
+    )
+    assert score.timeline.seconds_per_beat_at(score.notes.beat).tolist() == [1, 1, 0.5, 1, 0.5]
+    assert score.notes.velocity.tolist() == [48, 48, 78, 48, 78]
+    assert [(d.beat, d.value) for d in score.directions if d.kind == "key"] == [(0, 1), (8, -2), (12, 1), (16, -2)]
+
+
+def test_a_tie_reaches_into_both_endings():
+    held = note("C4", 4, '<tie type="stop"/>')
+    score = read(note("C4", 4, '<tie type="start"/>'), opens(1) + held + closes(1) + BACKWARD, opens(2) + held)
+    assert score.notes.beats.tolist() == [8, 8]
