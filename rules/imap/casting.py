@@ -21,11 +21,14 @@ _SCHOOL_AGENTS = 5
 
 
 def populate(score: Score, melody: Line, structure: Structure, values: Values) -> Population:
-    grain, low, high = (
+    stress, grain, low, high = (
         (float(values.number(f"tempo/{name}")), float(values.number(f"loudness/{name}")))
-        for name in ("grain", "low", "high")
+        for name in ("stress", "grain", "low", "high")
     )
-    chance = Chance(values.seed % 2**63, structure.place, grain, low, high, float(values.number("noise")))
+    accent = structure.accentuation(np.array([[float(values.number(name))] for name in NAMES[ACCENTS]]))[:, 0]
+    accent = np.clip((accent - accent.mean()) / max(1.5 * accent.std(), 1e-9), -1.0, 1.0)
+    noise = float(values.number("noise"))
+    chance = Chance(values.seed % 2**63, structure.place, accent, stress, grain, low, high, noise)
     edges = structure.edges if values.text("scope") == "group" else np.array([0, len(structure)])
     return Population(cast(score, melody, structure, chance, values), structure, chance, edges)
 
@@ -68,10 +71,11 @@ def network(shape: str, agents: int) -> Bools:
     """By performer and listener, who hears whom."""
     performer, listener = np.indices((agents, agents))
     apart = np.abs(performer - listener)
+    school = np.arange(agents) * max(agents // _SCHOOL_AGENTS, 1) // agents
     return {
         "all": apart > 0,
         "ring": (apart == 1) | (apart == agents - 1),
-        "schools": (apart > 0) & (performer // _SCHOOL_AGENTS == listener // _SCHOOL_AGENTS),
+        "schools": (apart > 0) & (school[performer] == school[listener]),
         "star": (performer == 0) != (listener == 0),
     }[shape]
 

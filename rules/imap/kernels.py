@@ -28,10 +28,16 @@ class Tastes(NamedTuple):
 
 
 class Chance(NamedTuple):
-    """How random deviations are drawn. Pairs are for tempo and loudness."""
+    """How random deviations are drawn. Pairs are for tempo and loudness.
+
+    A deviation mixes three things, each as likely to go down as up: a smooth curve, a `stress` on accented
+    notes that comes and goes as smoothly, and a `grain` drawn for each note alone.
+    """
 
     seed: int  # from 0
     place: Floats  # by note: where it lies among the knots of a smooth curve
+    accent: Floats  # by note: -1 to 1
+    stress: tuple[float, float]
     grain: tuple[float, float]
     low: tuple[float, float]
     high: tuple[float, float]
@@ -43,15 +49,16 @@ def evaluate(tempo: Floats, loudness: Floats, tastes: Tastes, first: int, end: i
     """Each agent's opinion of its own performance of a section. The sections' opinions add up to E(P)."""
     arc, ending, slope, peak, worth = tastes
     opinions[:] = 0.0
-    for i in range(first, end):
-        h, j = max(i - 1, 0), min(i + 1, len(tempo) - 1)
-        t0, t1, t2, l0, l1, l2 = tempo[h], tempo[i], tempo[j], loudness[h], loudness[i], loudness[j]
-        way, slopes, peaks = arc[i], slope[i], peak[i]
+    for note in range(first, end):
+        h, i, j = _around(note, len(tempo))
+        way = arc[i]
         for a in range(len(opinions)):
-            opinions[a] += _earned(t0[a], t1[a], t2[a], l0[a], l1[a], l2[a], way, slopes[a], peaks[a], worth, a)
+            t0, t1, t2 = tempo[h, a], tempo[i, a], tempo[j, a]
+            l0, l1, l2 = loudness[h, a], loudness[i, a], loudness[j, a]
+            opinions[a] += _earned(t0, t1, t2, l0, l1, l2, way, slope[i, a], peak[i, a], worth, a)
         if ending[i]:
             for a in range(len(opinions)):
-                opinions[a] += _earned_by_ending(t0[a], t1[a], t2[a], worth, a)
+                opinions[a] += _earned_by_ending(tempo[h, a], tempo[i, a], tempo[j, a], worth, a)
 
 
 @kernel
@@ -59,15 +66,21 @@ def listen(tempo: Floats, loudness: Floats, tastes: Tastes, first: int, end: int
     """Each agent's opinion of one performance of a section."""
     arc, ending, slope, peak, worth = tastes
     opinions[:] = 0.0
-    for i in range(first, end):
-        h, j = max(i - 1, 0), min(i + 1, len(tempo) - 1)
+    for note in range(first, end):
+        h, i, j = _around(note, len(tempo))
         t0, t1, t2, l0, l1, l2 = tempo[h], tempo[i], tempo[j], loudness[h], loudness[i], loudness[j]
-        way, slopes, peaks = arc[i], slope[i], peak[i]
+        way = arc[i]
         for a in range(len(opinions)):
-            opinions[a] += _earned(t0, t1, t2, l0, l1, l2, way, slopes[a], peaks[a], worth, a)
+            opinions[a] += _earned(t0, t1, t2, l0, l1, l2, way, slope[i, a], peak[i, a], worth, a)
         if ending[i]:
             for a in range(len(opinions)):
                 opinions[a] += _earned_by_ending(t0, t1, t2, worth, a)
+
+
+@kernel
+def _around(note: int, notes: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """A note and its neighbours; at either end, itself. An unsigned index is faster, as it needs no wrapping."""
+    return np.uint64(max(note - 1, 0)), np.uint64(note), np.uint64(min(note + 1, notes - 1))
 
 
 @kernel
@@ -77,18 +90,23 @@ def _earned(
 ) -> float:  # fmt: skip
     """Equations 4, 8, 5, 7 and 9 on the middle one of three notes."""
     return (
-        worth[0, a] * (arc * (t1 - t0) > 0)
-        + worth[2, a] * ((peak > 0) & (t1 < t0) & (t1 < t2))
-        + worth[4, a] * (arc * (l1 - l0) > 0)
-        + worth[5, a] * (slope * (l1 - l0) > 0)
-        + worth[6, a] * ((peak > 0) & (l1 >= l0) & (l1 >= l2))
+        _if(arc * (t1 - t0) > 0, worth[0, a])
+        + _if((peak > 0) & (t1 < t0) & (t1 < t2), worth[2, a])
+        + _if(arc * (l1 - l0) > 0, worth[4, a])
+        + _if(slope * (l1 - l0) > 0, worth[5, a])
+        + _if((peak > 0) & (l1 >= l0) & (l1 >= l2), worth[6, a])
     )
 
 
 @kernel
 def _earned_by_ending(t0: float, t1: float, t2: float, worth: Floats, a: int) -> float:
     """Equations 6 and 10 on the last note of a group."""
-    return worth[1, a] * (t1 < 1) + worth[3, a] * ((t1 - t0) * (t1 - t2) > 0)
+    return _if(t1 < 1, worth[1, a]) + _if((t1 - t0) * (t1 - t2) > 0, worth[3, a])
+
+
+@kernel
+def _if(met: bool, worth: float) -> float:
+    return worth if met else 0.0
 
 
 @kernel
@@ -102,10 +120,10 @@ def run_cycles(
     A section stops after a cycle with fewer imitations than `least_moves`, or in which no note of the mean
     performance moves as far as `least_change`.
     """
-    notes, agents = tempo.shape
+    notes, (agents, listeners) = len(tempo), pull.shape
     heard, sums = np.empty((2, notes)), np.zeros((2, notes))
     heard_tempo, heard_loudness = heard[0], heard[1]
-    own, opinions, step = np.empty(agents), np.empty(agents), np.empty(agents)
+    own, opinions, step = np.empty(listeners), np.empty(listeners), np.empty(listeners)
     for cycle in range(cycles.max(), until):
         for section in range(len(cycles)):
             if stopped[section]:
@@ -121,13 +139,12 @@ def run_cycles(
                     slip(heard, chance, (cycle + 1) * agents + performer, first, end)
                 listen(heard_tempo, heard_loudness, tastes, first, end, opinions)
                 imitators = 0
-                for a in range(agents):
+                for a in range(listeners):
                     step[a] = pull[performer, a] * (opinions[a] > own[a] + _TIE)
                     imitators += step[a] > 0
                 if imitators:
-                    for i in range(first, end):
-                        _move(tempo[i], heard_tempo[i], step)
-                        _move(loudness[i], heard_loudness[i], step)
+                    _move(tempo, heard_tempo, step, first, end)
+                    _move(loudness, heard_loudness, step, first, end)
                     evaluate(tempo, loudness, tastes, first, end, own)
                     moves += imitators
             cycles[section] = cycle + 1
@@ -136,9 +153,11 @@ def run_cycles(
 
 
 @kernel
-def _move(own: Floats, toward: float, step: Floats) -> None:
-    for a in range(len(own)):
-        own[a] += step[a] * (toward - own[a])
+def _move(own: Floats, heard: Floats, step: Floats, first: int, end: int) -> None:
+    for i in range(first, end):
+        toward = heard[i]
+        for a in range(len(step)):
+            own[i, a] += step[a] * (toward - own[i, a])
 
 
 @kernel
@@ -162,14 +181,17 @@ def slip(performance: Floats, chance: Chance, turn: int, first: int, end: int) -
         low, high, grain = chance.low[kind], chance.high[kind], chance.grain[kind]
         stream = _scrambled(_scrambled(np.uint64(chance.seed)) + np.uint64(2 * turn + kind))
         reach = chance.noise * (high - low) / 2
-        knot, left, right = -2, 0.0, 0.0
+        knot, level, next_level, stress, next_stress = -1, 0.0, 0.0, 0.0, 0.0
         for i in range(first, end):
             if int(chance.place[i]) != knot:
                 knot = int(chance.place[i])
-                left, right = _uniform(stream, 2 * knot), _uniform(stream, 2 * knot + 2)
-            smooth = left + (chance.place[i] - knot) * (right - left)
+                level, next_level = _uniform(stream, 3 * knot), _uniform(stream, 3 * knot + 3)
+                stress, next_stress = _uniform(stream, 3 * knot + 1), _uniform(stream, 3 * knot + 4)
+            along = chance.place[i] - knot
+            shape = level + along * (next_level - level)
+            shape += chance.stress[kind] * (chance.accent[i] * (stress + along * (next_stress - stress)) - shape)
             meant = performance[kind, i]
-            played = meant + reach * (smooth + grain * (_uniform(stream, 2 * i + 1) - smooth))
+            played = meant + reach * (shape + grain * (_uniform(stream, 3 * i + 2) - shape))
             performance[kind, i] = min(max(played, min(low, meant)), max(high, meant))
 
 

@@ -12,6 +12,8 @@ from .kernels import Chance, Tastes
 from .structure import Structure
 from .weights import ACCENTS, rule_weights
 
+_LANES = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Agents:
@@ -61,18 +63,20 @@ class Population:
     """Evolves its own copy of the agents' performances, in the sections between `edges`."""
 
     def __init__(self, agents: Agents, structure: Structure, chance: Chance, edges: Ints) -> None:
-        self.performances = np.array(agents.performances, order="C")
-        self.tastes = tastes_of(structure, agents.weights)
+        count = len(agents.rate)
+        self._table = _padded(agents.performances)
+        self._tastes = tastes_of(structure, _padded(agents.weights))
+        self._pull = _padded(agents.rate * (agents.hears & ~np.eye(count, dtype=bool)))
+        self._chance = chance
+        self.performances = self._table[:, :, :count]
         self.edges = edges
         self.cycles = np.zeros(len(edges) - 1, np.int64)  # that each section has been through
         self.stopped = np.zeros(len(edges) - 1, bool)
-        self._pull = np.ascontiguousarray(agents.rate * (agents.hears & ~np.eye(len(agents.rate), dtype=bool)))
-        self._chance = chance
 
     def evolve(self, until: int, stop: str = "count", tolerance: float = 0.0) -> None:
         """Run to this cycle. A section stops for good once it is "idle" or "steady", if `stop` says so."""
         kernels.run_cycles(
-            self.performances[0], self.performances[1], self.tastes, self._pull, self._chance, self.edges,
+            self._table[0], self._table[1], self._tastes, self._pull, self._chance, self.edges,
             self.cycles, self.stopped, until, int(stop == "idle"), float(tolerance if stop == "steady" else 0.0),
         )  # fmt: skip
 
@@ -80,25 +84,36 @@ class Population:
         """What each agent thinks of one performance (tempo and loudness, by note) of a section."""
         first, end = self.edges[section : section + 2].tolist()
         around = slice(max(first - 1, 0), end + 1)
-        heard, opinions = np.empty(performance.shape), np.empty(len(self._pull))
+        heard, opinions = np.empty(performance.shape), np.empty(self._table.shape[2])
         heard[:, around] = performance[:, around]
-        kernels.listen(heard[0], heard[1], self.tastes, first, end, opinions)
-        return opinions
+        kernels.listen(heard[0], heard[1], self._tastes, first, end, opinions)
+        return opinions[: len(self)]
 
     def best(self, section: int) -> int:
         """The agent whose performance of a section the population thinks most of."""
-        agents = range(len(self._pull))
-        return int(np.argmax([self.opinions(self.performances[:, :, agent], section).sum() for agent in agents]))
+        esteem = [self.opinions(self.performances[:, :, agent], section).sum() for agent in range(len(self))]
+        return int(np.argmax(np.round(esteem, 9)))
 
     def fitness(self, section: int) -> float:
         """The agents' mean opinion of their own performances of a section, where 1 is every chance taken."""
         first, end = self.edges[section : section + 2].tolist()
-        own = np.empty(len(self._pull))
-        kernels.evaluate(self.performances[0], self.performances[1], self.tastes, first, end, own)
-        most = (self.tastes.worth * chances(self.tastes, first, end)).sum(axis=0)
-        return float(np.mean(own / np.maximum(most, 1e-300)))
+        own = np.empty(self._table.shape[2])
+        kernels.evaluate(self._table[0], self._table[1], self._tastes, first, end, own)
+        most = (self._tastes.worth * chances(self._tastes, first, end)).sum(axis=0)
+        return float(np.mean((own / np.maximum(most, 1e-300))[: len(self)]))
 
     def diversity(self, section: int) -> float:
         """The coefficient of variation across the agents, averaged over a section's tempo and loudness."""
         played = self.performances[:, self.edges[section] : self.edges[section + 1]]
         return float(np.mean(played.std(axis=2) / played.mean(axis=2)))
+
+    def __len__(self) -> int:
+        return len(self._pull)
+
+
+def _padded(table: Floats) -> Floats:
+    """With idle agents that fill the last vector register: a part-filled one takes the processor much longer."""
+    agents = table.shape[-1]
+    padded = np.zeros((*table.shape[:-1], agents + -agents % _LANES))
+    padded[..., :agents] = table
+    return padded

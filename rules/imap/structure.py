@@ -15,6 +15,7 @@ from ..analysis.lbdm import boundary_strengths
 from ..model import Values
 
 _LEAST_STEPS = 3  # a group has four notes or more
+_LEAST_SIDE = 0.3  # of a phrase or motif, before and after its turning point
 _KNOT_SECONDS = 2.0  # a smooth random curve takes a new direction about this often
 
 
@@ -38,7 +39,7 @@ class Structure:
         else:
             groups = melody.phrases if values.text("groups") == "phrases" else melody.motifs
             boundaries = _spaced(groups.last, melody.boundary)
-            turns = _highest_within(boundaries, np.isin(np.arange(len(melody)), groups.apex) + melody.boundary / 2)
+            turns = _near_apexes(boundaries, melody, groups.apex)
         curves = np.column_stack(
             [melody.strength, melodic_accent(melody.pitch), key_change(score, melody, int(values.number("key-bars")))]
         )
@@ -91,6 +92,14 @@ def _spaced(candidates: Ints, strength: Floats) -> Ints:
             kept.append(note)
             crowded[max(note - _LEAST_STEPS + 1, 0) : note + _LEAST_STEPS] = True
     return np.sort(kept)
+
+
+def _near_apexes(boundaries: Ints, melody: Line, apexes: Ints) -> Ints:
+    """Each group's apex, drawn into the middle of the group so that neither side of the arc is a lurch."""
+    start, end = melody.beat[boundaries[:-1]], melody.beat[boundaries[1:]]
+    apex = melody.beat[apexes[np.minimum(apexes.searchsorted(boundaries[:-1], "right"), len(apexes) - 1)]]
+    margin = _LEAST_SIDE * (end - start)
+    return np.clip(melody.index_at(np.clip(apex, start + margin, end - margin)), boundaries[:-1] + 1, boundaries[1:] - 1)
 
 
 def _highest_within(boundaries: Ints, strength: Floats) -> Ints:
