@@ -21,18 +21,22 @@ _DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d")
 def read_text(path: FilePath, *, most_bytes: int = MAX_TEXT_BYTES) -> str:
     """The text of a file in any common encoding, with plain newlines and no byte-order mark."""
     with naming(path):
-        data = read_bytes(path, most_bytes)
-        encoding = wide_encoding(data)
-        try:
-            text = data.decode(encoding) if encoding else decode_narrow(data)
-        except UnicodeDecodeError as error:
-            line = data[: error.start].decode(error.encoding, "replace").count("\n") + 1
-            raise InputError(f"line {line}: damaged {error.encoding.upper()} text") from None
-        text = _LINE_END.sub("\n", text.replace("\ufeff", "")).rstrip(_DOS_END_OF_FILE)
-        if "\0" in text:
-            line = text.count("\n", 0, text.index("\0")) + 1
-            raise InputError(f"line {line}: not a text file")
-        return text
+        return decode_text(read_bytes(path, most_bytes))
+
+
+def decode_text(data: bytes) -> str:
+    """As `read_text`, from the bytes of a file."""
+    encoding = wide_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else decode_narrow(data)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(error.encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line}: damaged {error.encoding.upper()} text") from None
+    text = _LINE_END.sub("\n", text.replace("\ufeff", "")).rstrip(_DOS_END_OF_FILE)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line}: not a text file")
+    return text
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:
