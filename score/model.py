@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from .bars import Bars
 from .encoding import decode_narrow
 from .notes import Notes
 from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from .chart import Chart
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,7 @@ class Score:
     ticks_per_beat: int = 0  # the resolution of a MIDI file; 0 for notation
     off_grid: bool = False  # played in by hand, so that beats and bars say little about the music
     warnings: tuple[str, ...] = ()  # what was mended or left out in reading, a line each
+    chart: Chart | None = None  # what a chord chart holds beside its chords
     track_end_beat: float = 0.0  # where a MIDI file says that it ends, which may be after a silence; 0 for notation
 
     @cached_property

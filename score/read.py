@@ -20,7 +20,7 @@ _OTHER_FORMATS = {
 
 
 def read_score(path: FilePath, *, repeats: bool = True, quantize: float = 0.0) -> Score:
-    """Read a MIDI or MusicXML file, or raise an InputError that names it and the cause.
+    """Read a MIDI file, a MusicXML file or a chord chart, or raise an InputError that names it and the cause.
 
     Without `repeats`, notation is played straight through. `quantize`, from 0 to 1, pulls the
     notes of a MIDI file toward the grid.
@@ -46,6 +46,12 @@ def parse_score(data: bytes, *, repeats: bool = True, quantize: float = 0.0) -> 
 
         score = read_midi(data, quantize=quantize)
     else:
+        from .chart import read_chart
+
         kind = next((f" but {name}" for start, name in _OTHER_FORMATS.items() if head.startswith(start)), "")
-        raise InputError(f"not a MIDI or MusicXML file{kind}")
-    return score if len(score.notes) else replace(score, warnings=(*score.warnings, "the file has no notes"))
+        score = None if kind else read_chart(data, repeats=repeats)
+        if score is None:
+            raise InputError(f"not a MIDI or MusicXML file{kind or ', nor a chord chart'}")
+    if len(score.notes) or any(direction.kind == "chord" for direction in score.directions):
+        return score
+    return replace(score, warnings=(*score.warnings, "the file has no notes"))

@@ -28,6 +28,7 @@ class Chord:
     root: int | None
     bass: int | None  # the root, unless the symbol names another
     intervals: tuple[str, ...]  # above the root, rising: ("1", "b3", "5", "b7")
+    implied: tuple[str, ...] = ()  # those that only a higher one brings along, such as the 9 of C13
     root_sharps: int = 0  # as the root was spelt; flats are negative
 
     @cached_property
@@ -53,7 +54,7 @@ class Chord:
         """The same chord some semitones higher. Its symbol stays as written."""
         if self.root is None or self.bass is None or steps % 12 == 0:
             return self
-        return Chord(self.symbol, (self.root + steps) % 12, (self.bass + steps) % 12, self.intervals)
+        return Chord(self.symbol, (self.root + steps) % 12, (self.bass + steps) % 12, self.intervals, self.implied)
 
 
 def pitch_class_name(pitch: int) -> str:

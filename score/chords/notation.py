@@ -13,7 +13,7 @@ from ..errors import InputError, nearest
 from ..files import naming
 from ..textfile import read_toml
 
-NOTATIONS = Path(__file__).parent
+NOTATIONS = Path(__file__).parent / "notations"
 SHIPPED = ("standard", "brazilian")
 _VERSION = 1
 _MEANINGS = (

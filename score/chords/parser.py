@@ -11,7 +11,7 @@ from .notation import Notation, plain
 from .quality import Misplaced, Token, intervals
 
 _LONGEST = 60
-_NUMBER = re.compile(r"1[13]|[2-79]")
+_NUMBER = re.compile(r"1[13]|[1-79]")
 _ORDINAL = re.compile(r"(?:th|rd|nd)?")
 
 
@@ -34,7 +34,7 @@ def _parse(symbol: str, notation: Notation) -> Chord:
     for root, sharps, start in _notes_at(text, notation):
         bass, end = _bass(text, start, notation) or (root, len(text))
         try:
-            return Chord(symbol, root, bass, intervals(_tokens(text[:end], start, notation), notation), sharps)
+            return Chord(symbol, root, bass, *intervals(_tokens(text[:end], start, notation), notation), sharps)
         except Misplaced as error:
             refusals.append(error)
     if not refusals:

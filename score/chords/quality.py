@@ -29,13 +29,14 @@ class Misplaced(Exception):
 _END = Token("end", -1)
 
 
-def intervals(tokens: list[Token], notation: Notation) -> tuple[str, ...]:
-    """The intervals above the root, rising. Raises Misplaced."""
+def intervals(tokens: list[Token], notation: Notation) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The intervals above the root, rising, and those of them that are only implied. Raises Misplaced."""
     _check_brackets(tokens)
     reader = _Reader(tokens, notation)
     while reader.next < len(tokens):
         reader.step()
-    return tuple(sorted(reader.result(), key=lambda name: (degree(name), semitones(name))))
+    found = tuple(sorted(reader.result(), key=lambda name: (degree(name), semitones(name))))
+    return found, tuple(name for name in found if 7 < degree(name) < reader.stack and name not in reader.named)
 
 
 def _check_brackets(tokens: list[Token]) -> None:
@@ -168,6 +169,8 @@ class _Reader:
         self.headed = True
         if self.mode == "omit" and not sign:
             self.omitted.add(number)
+        elif number == 1:
+            raise Misplaced(self.tokens[self.next - 1].at)
         elif number == 7:
             if sign == "#":
                 self.named.add("7")

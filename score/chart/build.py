@@ -1,0 +1,77 @@
+"""From a chart's written bars to a score: repeats unfolded, and chords and sections as directions."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from ..bars import Bars
+from ..limits import MAX_BARS, MAX_BEATS, MAX_MARKINGS, check
+from ..model import Direction, Score
+from ..notes import Notes
+from ..timeline import Timeline
+from .details import Chart
+from .song import Bar, Song
+
+_DEFAULT_BPM = 100.0
+
+
+def build_score(song: Song, *, repeats: bool, unmeasured: bool) -> Score:
+    bars = _unfolded(song.bars) if repeats else song.bars
+    numerator, denominator = np.array([bar.meter for bar in bars]).T
+    edges = np.append(0.0, np.cumsum(4 * numerator / denominator))
+    check(edges[-1], MAX_BEATS, "beats")
+    check(sum(len(bar.chords) for bar in bars), MAX_MARKINGS, "chords")
+
+    first_bpm = next((bar.bpm for bar in bars if bar.bpm), song.bpm or _DEFAULT_BPM)
+    tempos, patterns, sections, chords = [], [], [], []
+    for bar, start, end in zip(bars, edges.tolist(), edges[1:].tolist(), strict=False):
+        if not tempos or tempos[-1].value != (bar.bpm or first_bpm):
+            tempos.append(Direction("tempo", start, start, bar.bpm or first_bpm))
+        if bar.pattern != (patterns[-1][1] if patterns else ""):
+            patterns.append((start, bar.pattern))
+        if bar.section:
+            sections.append((start, bar.section))
+        chords += [(start + share * (end - start), symbol) for share, symbol in bar.chords]
+    directions = [*tempos, *_spans("section", sections, edges[-1]), *_spans("chord", chords, edges[-1])]
+
+    told = ["the chart gives no lengths for its chords, so each lasts a bar"] if unmeasured else []
+    return Score(
+        Notes.from_columns([], [], []),
+        (),
+        Timeline.from_tempos([tempo.beat for tempo in tempos], [60 / tempo.value for tempo in tempos]),
+        Bars(edges, np.array([bar.number for bar in bars]), numerator, denominator, np.zeros(len(bars))),
+        directions=tuple(sorted(directions, key=lambda direction: direction.beat)),
+        title=song.title,
+        warnings=(*told, *song.warnings),
+        chart=Chart(song.capo, song.notation, song.defined, tuple(patterns), song.lines),
+    )
+
+
+def _spans(kind: Literal["section", "chord"], marks: list[tuple[float, str]], end_beat: float) -> list[Direction]:
+    """Each mark lasts to the next."""
+    ends = [*(beat for beat, _ in marks[1:]), float(end_beat)]
+    return [Direction(kind, beat, end, text=text) for (beat, text), end in zip(marks, ends, strict=False)]
+
+
+def _unfolded(written: list[Bar]) -> list[Bar]:
+    """A repeat with no opening sign goes back to the end of the repeat before it, or the start of its section."""
+    played: list[Bar] = []
+    start = at = 0
+    turn = 1
+    while at < len(written):
+        bar = written[at]
+        leaves_endings = at > start and written[at - 1].endings and not bar.endings
+        if at != start and (bar.opens or leaves_endings or (bar.section and not written[start].opens)):
+            start, turn = at, 1
+        at += 1
+        if bar.endings and turn not in bar.endings:
+            continue
+        played.append(bar)
+        check(len(played), MAX_BARS, "bars")
+        if bar.times and (turn < bar.times or (bar.endings and turn <= max(bar.endings))):
+            at, turn = start, turn + 1
+        elif bar.times:
+            start, turn = at, 1
+    return played or written
