@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ..score import Mark
 from ..score.arrays import Floats, Ints
 from ..score.timeline import Timeline
 from .analysis import Analysis
-from .expression import Curve, Expression
+from .expression import Added, Curve, Expression, Reading
 from .kernel import kernel
 
 # Whatever the models and weights, a blend stays playable.
@@ -20,6 +21,8 @@ _MOST_SHIFT_BEATS = 8.0
 _MOST_OFFSET_SECONDS = 1.0
 _SOFTEST = 10.0  # no note is shaped into silence
 _KNEE = 100.0  # above this, velocities are compressed toward 127, so that loud passages keep their shape
+_HABIT_BEATS = 4.0  # a tempo that is kept up for longer is no longer rubato
+_PAYBACK_BEATS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +31,13 @@ class Layer:
 
     log_tempo: Floats
     notes: Floats  # by note: shift, offset, log velocity, log length
-    curves: tuple[Curve, ...]
+    curves: tuple[Curve, ...] = ()
+    added: Added | None = None
+    readings: tuple[Reading, ...] = ()
 
     @classmethod
     def of(cls, expression: Expression, analysis: Analysis) -> Layer:
-        """Raises ValueError if a column has the wrong length or is not finite."""
+        """Raises ValueError if a column has the wrong length, is not finite or is out of range."""
         notes = analysis.score.notes
         columns = expression.shift_beats, expression.offset_seconds, expression.log_velocity, expression.log_length
         table = np.stack([np.broadcast_to(column, len(notes)) for column in columns], axis=1, dtype=float)
@@ -44,7 +49,24 @@ class Layer:
         of_curves = (curve.beat + curve.value + curve.delay_seconds for curve in expression.curves)
         if not all(np.isfinite(column).all() for column in (table, log_tempo, *of_curves)):
             raise ValueError("its expression is not finite")
-        return cls(log_tempo, table, expression.curves)
+        if not all(0 <= curve.controller < 120 and 0 <= curve.rest < 128 for curve in expression.curves):
+            raise ValueError("a curve's controller or rest is out of range")
+        if any(len(reading.beat) != len(reading.rows) for reading in expression.readings):
+            raise ValueError("a reading lacks a row for a beat")
+        return cls(log_tempo, table, expression.curves, _filled(expression.added, len(notes)), expression.readings)
+
+
+def _filled(added: Added | None, note_count: int) -> Added | None:
+    if added is None or not len(added.parent):
+        return None
+    columns = added.parent, added.start_beats, added.length_beats, added.pitch, added.log_velocity
+    table = np.array(np.broadcast_arrays(*columns), dtype=float)
+    parent, start, length, pitch, log_velocity = table
+    if not np.isfinite(table).all() or parent.min() < 0 or parent.max() >= note_count:
+        raise ValueError("an added note is not finite, or has no parent")
+    return Added(
+        parent.astype(np.int64), start.clip(0), length.clip(1e-3), pitch.clip(0, 127).astype(np.int64), log_velocity
+    )
 
 
 class Mix(NamedTuple):
@@ -59,29 +81,47 @@ class Mix(NamedTuple):
     dynamics_depth: float
     articulation_depth: float
     speed: float
+    # Under an outside clock: the length of its beat, and how far from its grid the music may lean.
+    grid_seconds: float = 0.0
+    lean_seconds: float = 0.0
 
 
 class Blender:
-    """What stays the same for one score while the faders move."""
+    """What stays the same while the faders move. Its notes are the score's, then each layer's added ones."""
 
-    def __init__(self, analysis: Analysis) -> None:
-        score = analysis.score
-        self._notes = score.notes
+    def __init__(self, analysis: Analysis, layers: Sequence[Layer]) -> None:
+        score, notes, steps = analysis.score, analysis.score.notes, len(analysis.grid) - 1
         knots = np.union1d(analysis.grid, score.timeline.beats)
         self._knots = knots[np.diff(knots, prepend=-1.0) > 1e-7]
         self._plain_seconds = np.diff(score.timeline.seconds_at(self._knots))
         self._step = analysis.grid[1:-1].searchsorted(self._knots[:-1] + 1e-7, "right")
-        self._steps = len(analysis.grid) - 1
+        self._log_tempo = np.array([layer.log_tempo for layer in layers]).reshape(len(layers), steps)
 
-    def blend(self, layers: list[Layer], mix: Mix, gain: Floats) -> tuple[Timeline, Floats, Floats, Ints]:
-        """The tempo map, and each note's start, end and velocity. `gain` scales each part's velocities."""
-        notes = self._notes
-        log_tempo = np.array([layer.log_tempo for layer in layers]).reshape(len(layers), self._steps)
-        table = np.array([layer.notes for layer in layers]).reshape(len(layers), len(notes), 4)
-        seconds = blend_tempo(self._knots, self._plain_seconds, self._step, log_tempo, mix)
-        plain_velocity = notes.velocity * gain[notes.part]
-        played = blend_notes(notes.start_beats, notes.length_beats, plain_velocity, table, self._knots, seconds, mix)
-        return Timeline(self._knots, seconds), *played
+        added = [layer.added for layer in layers if layer.added]
+        rows = np.concatenate([np.arange(len(notes)), *(one.parent for one in added)])
+        self._start = np.concatenate([notes.start_beats, *(one.start_beats for one in added)])
+        self._length = np.concatenate([notes.length_beats, *(one.length_beats for one in added)])
+        softer = np.concatenate(
+            [np.zeros(len(notes)), *(np.broadcast_to(one.log_velocity, len(one.parent)) for one in added)]
+        )
+        self._velocity = np.minimum(notes.velocity[rows] * np.exp(softer.clip(-_MOST_LOG, _MOST_LOG)), 127.0)
+        self._table = np.array([layer.notes[rows] for layer in layers]).reshape(len(layers), len(rows), 4)
+        self._table[:, len(notes) :, 3] = 0.0
+
+    def blend(self, mix: Mix, gain: Floats) -> tuple[Timeline, Floats, Floats, Ints]:
+        """The tempo map, and each note's start, end and velocity. `gain` scales each note's velocity."""
+        seconds = blend_tempo(self._knots, self._plain_seconds, self._step, self._log_tempo, mix)
+        knots = self._knots
+        if mix.grid_seconds:
+            seconds = lean_on_grid(knots, np.diff(seconds) * mix.speed / self._plain_seconds, mix)
+        on, off, velocity = blend_notes(
+            self._start, self._length, self._velocity * gain, self._table, knots, seconds, mix
+        )
+        if mix.grid_seconds:
+            lean = on - self._start * mix.grid_seconds
+            excess = lean - lean.clip(-mix.lean_seconds, mix.lean_seconds)
+            on, off = on - excess, off - excess
+        return Timeline(knots, seconds), on, off, velocity
 
 
 @kernel
@@ -96,6 +136,20 @@ def blend_tempo(knots: Floats, plain_seconds: Floats, step: Ints, log_tempo: Flo
         seconds[k + 1] = (
             seconds[k] + plain_seconds[k] * np.exp(-_within(total * mix.tempo_depth, _MOST_LOG)) / mix.speed
         )
+    return seconds
+
+
+@kernel
+def lean_on_grid(knots: Floats, stretch: Floats, mix: Mix) -> Floats:
+    """The time at each knot when the beat is someone else's: time that rubato takes or gives is soon paid back."""
+    seconds = np.zeros(len(knots))
+    lean = usual = 0.0
+    for k in range(len(knots) - 1):
+        beats = knots[k + 1] - knots[k]
+        usual += (stretch[k] - 1.0 - usual) * (1.0 - np.exp(-beats / _HABIT_BEATS))
+        lean = (lean + beats * mix.grid_seconds * (stretch[k] - 1.0 - usual)) * np.exp(-beats / _PAYBACK_BEATS)
+        bounded = mix.lean_seconds * np.tanh(lean / max(mix.lean_seconds, 1e-9))
+        seconds[k + 1] = max(knots[k + 1] * mix.grid_seconds + bounded, seconds[k] + 0.25 * beats * mix.grid_seconds)
     return seconds
 
 

@@ -41,6 +41,7 @@ class Parameter:
     per_part: bool = False  # a model's parameter that MODEL/part/N/NAME overrides for one part
     read: Callable[[Path], Any] | None = None  # for a file; raises InputError
     shipped: Path | None = None  # for a file: a folder whose files may be given by their bare names
+    stamps: str = ""  # another of the model's parameters, set to the current beat when this one changes live
     check: Callable[[str], object] | None = None  # for text; raises InputError
 
     @property

@@ -21,6 +21,15 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: permission denied")
 
 
+def check_distinct(*paths: Path | None) -> None:
+    """Refuse to write over the input, or one output over another."""
+    seen: set[str] = set()
+    for path in filter(None, paths):
+        if (real := os.path.realpath(path)) in seen and not path.is_char_device():
+            raise InputError(f"{path}: is named twice, and would be overwritten")
+        seen.add(real)
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     check_writable(path)
     try:

@@ -13,6 +13,8 @@ _DATA_ENTRY = (6, 38)
 _SELECTORS = {101: (101, 100), 100: (101, 100), 99: (99, 98), 98: (99, 98)}  # RPN and NRPN, coarse and fine
 _MOMENTARY = (84, 88, 96, 97)  # portamento source, velocity prefix, data increment and decrement
 _RESET_BY_121 = (1, 11, 64, 65, 66, 67, 69)
+# What these do depends on what came before them; of any other controller, only the last value counts.
+ORDERED_CONTROLLERS = (*_BANK, *_DATA_ENTRY, *_SELECTORS, RESET_CONTROLLERS)
 # Power-on values, from General MIDI. Other controllers have none, and are left alone.
 _DEFAULTS = {7: 100, 10: 64, 11: 127, 91: 40, **dict.fromkeys((0, 1, 32, 64, 65, 66, 67, 68, 69, 93), 0)}
 _DEFAULTS |= dict.fromkeys(range(71, 79), 64)

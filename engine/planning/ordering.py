@@ -1,0 +1,104 @@
+"""Keeping what expression must not change: the order of notes on one key, and of controls among notes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...rules.kernel import kernel
+from ...score.arrays import Bools, Floats, Ints
+
+SHORTEST_SECONDS = 0.02  # for a note, and between two strokes of a key, unless the score itself has less
+GAP_SECONDS = 0.01  # between the end of a note and the next stroke of its key
+
+
+@kernel
+def keep_order(
+    seconds: Floats,
+    order: Ints,
+    plain_seconds: Floats,
+    start_beats: Floats,
+    lane: Ints,
+    source: Ints,
+    sysex: Bools,
+    gap_seconds: float,
+) -> Ints:
+    """Mend the events' times in place, and return for each note the first note of its stroke.
+
+    `order` is that of the plain reading. `lane` numbers each note's key, channel and bus, and is -1 for a note that
+    is not heard. `source` has the channel in the score of each note, then of each control.
+    """
+    notes, sources = len(lane), 1
+    for channel in source:
+        sources = max(sources, channel + 1)
+    lanes = 1
+    for number in lane:
+        lanes = max(lanes, number + 1)
+
+    # A control comes forward with any note that it has to precede.
+    bound, any_bound, sysex_bound = np.full(sources, np.inf), np.inf, np.inf
+    for at in range(len(order) - 1, -1, -1):
+        event = order[at]
+        if event >= 2 * notes:
+            channel = source[event - notes]
+            if sysex[event - 2 * notes]:
+                seconds[event] = sysex_bound = min(seconds[event], any_bound)
+            else:
+                seconds[event] = min(seconds[event], bound[channel], sysex_bound)
+        elif event % 2 == 0:
+            channel = source[event // 2]
+        else:
+            continue
+        bound[channel], any_bound = min(bound[channel], seconds[event]), min(any_bound, seconds[event])
+
+    # Nothing leaves before what it has to follow.
+    stroke, restruck = np.arange(notes), np.full(notes, -1)
+    floor = np.zeros(notes)  # how early a note may end
+    last_stroke, ended = np.full(lanes, -1), np.zeros(notes, np.bool_)
+    last_control, last_sysex = np.zeros(sources), 0.0
+    latest, any_latest = np.zeros(sources), 0.0
+    for event in order:
+        if event >= 2 * notes:
+            channel = source[event - notes]
+            if sysex[event - 2 * notes]:
+                seconds[event] = last_sysex = max(seconds[event], any_latest)
+            else:
+                seconds[event] = last_control[channel] = max(seconds[event], latest[channel], last_sysex)
+            reached = seconds[event]
+        else:
+            note = event // 2
+            channel = source[note]
+            earliest = max(last_control[channel], last_sysex)
+            before = last_stroke[lane[note]] if lane[note] >= 0 else -1
+            if event % 2:
+                least = min(SHORTEST_SECONDS, 0.5 * (plain_seconds[event] - plain_seconds[event - 1]))
+                reached = floor[note] = max(earliest, seconds[event - 1] + least)
+                seconds[event], ended[note] = max(seconds[event], reached), True
+            elif before >= 0 and start_beats[before] == start_beats[note] and not ended[before]:
+                reached = seconds[event] = seconds[2 * before]
+                stroke[note] = before
+            else:
+                if before >= 0:
+                    least = min(SHORTEST_SECONDS, 0.5 * (plain_seconds[event] - plain_seconds[2 * before]))
+                    earliest, restruck[before] = max(earliest, seconds[2 * before] + least), note
+                if lane[note] >= 0:
+                    last_stroke[lane[note]] = note
+                reached = seconds[event] = max(seconds[event], earliest)
+        latest[channel], any_latest = max(latest[channel], reached), max(any_latest, reached)
+
+    # A note ends before the control that follows its end, and before its key is struck again.
+    bound[:], sysex_bound = np.inf, np.inf
+    for at in range(len(order) - 1, -1, -1):
+        event = order[at]
+        if event >= 2 * notes:
+            if sysex[event - 2 * notes]:
+                sysex_bound = seconds[event]
+            else:
+                bound[source[event - notes]] = seconds[event]
+        elif event % 2:
+            note = event // 2
+            seconds[event] = min(seconds[event], bound[source[note]], sysex_bound)
+            if restruck[stroke[note]] >= 0:
+                again = seconds[2 * restruck[stroke[note]]]
+                room = again - min(gap_seconds, (again - seconds[event - 1]) / 3)
+                seconds[event] = min(seconds[event], max(room, min(floor[note], again)))
+    return stroke

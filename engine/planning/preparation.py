@@ -1,0 +1,149 @@
+"""The slow half of planning: arranging, analysing and running the models. What is still good is kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...rules.analysis import Analysis, analyse
+from ...rules.analysis.annotations import find_part
+from ...rules.blend import Blender, Layer
+from ...rules.model import Values
+from ...score import InputError, Score
+from ..settings import Settings
+from .events import Events
+from .work import Work
+
+
+class Attempt(NamedTuple):
+    """A model's last run. If that failed, `layer` and `good` are from the last that did not."""
+
+    asked: Values
+    analysis: Analysis
+    layer: Layer | None = None
+    good: Values | None = None
+    fault: str = ""
+
+
+class ModelError(InputError):
+    def __init__(self, model: str, reason: str) -> None:
+        super().__init__(f"{model}: {reason}")
+        self.model, self.reason = model, reason
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    work: Work
+    arranged_with: Mapping[str, Values]
+    unattended: Analysis  # of the arranged score
+    attentive: int  # from 1; 0 where the analysis chooses
+    analysis: Analysis
+    attempts: Mapping[str, Attempt]
+    layers: Mapping[str, Layer]  # in the Blender's order
+    blender: Blender
+    events: Events
+
+    @property
+    def score(self) -> Score:
+        return self.analysis.score
+
+    def is_current(self, settings: Settings, models: Collection[str]) -> bool:
+        """Whether `prepare` would have nothing to do."""
+        return (
+            self.arranged_with == _arrangers(settings)
+            and self.attentive == attentive_part(settings, self.analysis.part_names)
+            and all(
+                _is_current(self.attempts.get(name), _values(settings, name, self.score), self.analysis)
+                for name in models
+            )
+        )
+
+
+def prepare(
+    work: Work,
+    settings: Settings,
+    models: Collection[str],
+    before: Prepared | None = None,
+    running: Callable[[str], None] = lambda model: None,
+) -> Prepared:
+    """With these models run. A model that fails to express has the fault in its Attempt; one that fails to
+    arrange raises ModelError. `running` is told each model's name before it is called, and "" after.
+    """
+    before = before if before and before.work is work else None
+    arranged_with = _arrangers(settings)
+    if before and before.arranged_with == arranged_with:
+        unattended = before.unattended
+    else:
+        score = work.score
+        for name, values in arranged_with.items():
+            with _calling(name, running):
+                score = (arrange := settings.table.models[name].arrange) and arrange(score, values)
+                if not isinstance(score, Score):
+                    raise TypeError("its arrangement is not a Score")
+        unattended = before.unattended if before and before.score is score else analyse(score, work.annotations)
+    before = before if before and before.unattended is unattended else None
+
+    attentive = attentive_part(settings, unattended.part_names)
+    if before and before.attentive == attentive:
+        analysis = before.analysis
+    else:
+        analysis = unattended.attending(attentive - 1) if attentive else unattended
+
+    attempts = dict(before.attempts) if before else {}
+    for name in models:
+        values, last = _values(settings, name, analysis.score), attempts.get(name)
+        if not _is_current(last, values, analysis):
+            try:
+                with _calling(name, running):
+                    layer = Layer.of(settings.table.models[name].express(analysis.score, analysis, values), analysis)
+                attempts[name] = Attempt(values, analysis, layer, values)
+            except ModelError as error:
+                attempts[name] = Attempt(values, analysis, last and last.layer, last and last.good, error.reason)
+
+    layers = {name: attempt.layer for name, attempt in sorted(attempts.items()) if attempt.layer}
+    if before and _adding(before.layers) == _adding(layers):
+        events = before.events
+    else:
+        events = Events.of(analysis, [added for _, added in _adding(layers)])
+    blender = Blender(analysis, list(layers.values()))
+    return Prepared(work, arranged_with, unattended, attentive, analysis, attempts, layers, blender, events)
+
+
+def attentive_part(settings: Settings, part_names: tuple[str, ...]) -> int:
+    """From 1. A number beyond the last part is the last, and a name that no part has is 0."""
+    wanted = settings["attentive"]
+    if isinstance(wanted, str):
+        with suppress(InputError):
+            return find_part(wanted, part_names) + 1
+    return min(int(settings.number("attentive")), len(part_names))
+
+
+@contextmanager
+def _calling(model: str, running: Callable[[str], None]) -> Iterator[None]:
+    running(model)
+    try:
+        yield
+    except InputError as error:
+        raise ModelError(model, str(error)) from None
+    except Exception as error:
+        raise ModelError(model, f"the model failed: {type(error).__name__}: {error}") from error
+    finally:
+        running("")
+
+
+def _arrangers(settings: Settings) -> dict[str, Values]:
+    return {name: settings.values(name) for name, model in settings.table.models.items() if model.arrange}
+
+
+def _values(settings: Settings, model: str, score: Score) -> Values:
+    return settings.values(model, round(settings.speed(score.bpm), 2))
+
+
+def _is_current(attempt: Attempt | None, values: Values, analysis: Analysis) -> bool:
+    return attempt is not None and attempt.analysis is analysis and attempt.asked == values
+
+
+def _adding(layers: Mapping[str, Layer]) -> list:
+    return [(name, layer.added) for name, layer in layers.items() if layer.added]

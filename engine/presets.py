@@ -1,0 +1,146 @@
+"""Settings from outside: typed values, and preset files.
+
+A preset is TOML: `version`, `description`, `base` (a preset to start from), and settings by name. A table's
+keys are joined to its name with a slash.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..presets import PRESETS
+from ..rules.formats import check_version
+from ..rules.model import Values
+from ..rules.parameter import Loaded, Value
+from ..score import InputError, Score
+from ..score.files import naming
+from ..score.textfile import read_toml
+from .library import Library
+from .settings import Assignments, Settings, expanded, merged
+from .table import Table, installed_table
+
+VERSION = 1
+SUFFIXES = (".toml",)
+_FOR_SCORES, _FOR_CHARTS = "pop-e", "guitar"
+_FILE_SUFFIXES = (".toml", ".json", ".npz")
+_DEEPEST_BASE = 8
+
+
+class Preset(NamedTuple):
+    path: Path
+    description: str
+    settings: dict[str, Value]
+
+
+def checked(table: Table, name: str, raw: object, library: Library, beside: Path | None = None) -> Value:
+    """The value meant by what was typed or sent. A file is read now."""
+    parameter = table.find(name).parameter
+    value = parameter.coerce(raw)
+    if parameter.kind != "file" or not isinstance(value, str) or not value:
+        return value
+    if parameter.read is None:
+        preset = read_preset(table, value, library, beside)
+        return Loaded(preset.path, preset.settings)
+    path = library.find(value, _FILE_SUFFIXES, parameter.shipped, beside)
+    return Loaded(path.absolute(), parameter.read(path))
+
+
+def read_preset(table: Table, name: str, library: Library, beside: Path | None = None, depth: int = 0) -> Preset:
+    path = library.find(name, SUFFIXES, PRESETS, beside)
+    document = read_toml(path)
+    inside = library.trusted() if path.parent == PRESETS else library
+    with naming(path):
+        check_version(document, VERSION)
+        description, base = (document.pop(key, "") for key in ("description", "base"))
+        document.pop("version", None)
+        if not isinstance(description, str) or not isinstance(base, str):
+            raise InputError("description and base must be text in quotes")
+        if base and depth >= _DEEPEST_BASE:
+            raise InputError("its bases go round in a circle")
+        settings = read_preset(table, base, inside, path.parent, depth + 1).settings if base else {}
+        pairs = dict(flattened(document))
+        if any(name.startswith("between") for name in pairs):
+            raise InputError("a preset cannot hold `between`")
+        for setting in sorted(pairs, key=lambda setting: setting != "model"):
+            with naming(setting):
+                value = checked(table, setting, pairs[setting], inside, path.parent)
+            settings = merged(settings, expanded(table, setting, value))
+    return Preset(path.absolute(), description, settings)
+
+
+def flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in document.items():
+        if isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{key}/")
+        else:
+            yield prefix + key, value
+
+
+def with_typed(
+    settings: Settings, typed: Mapping[str, object], library: Library, beside: Path | None = None
+) -> Settings:
+    """With these changes, in order, except that `between` waits for its presets."""
+    for name in sorted(typed, key=lambda name: name == "between"):
+        with naming(name):
+            settings = settings.changed(name, checked(settings.table, name, typed[name], library, beside))
+    return settings
+
+
+def starting_settings(
+    preset: str | os.PathLike[str] | None,
+    typed: Mapping[str, object],
+    seed: int | None = None,
+    library: Library | None = None,
+    table: Table | None = None,
+) -> Settings:
+    """From what this machine's user gives with --preset, --set and --seed."""
+    settings, library = Settings(table or installed_table()), (library or Library()).trusted()
+    if preset is not None:
+        found = read_preset(settings.table, os.fspath(preset), library)
+        settings = settings.with_preset(found.path.stem, found.settings)
+    return with_typed(settings, {**typed, **({} if seed is None else {"seed": seed})}, library)
+
+
+def model_values(model: str, preset: str | None, typed: Mapping[str, object], seed: int | None = None) -> Values:
+    return starting_settings(preset, typed, seed).values(model)
+
+
+def suited_to(score: Score, settings: Settings) -> Settings:
+    """Until the user names a preset, changes lie over the default one for this kind of score."""
+    chart = not len(score.notes) and any(direction.kind == "chord" for direction in score.directions)
+    name = _FOR_CHARTS if chart else _FOR_SCORES
+    if settings.preset_chosen or settings.preset_name == name or name not in settings.table.models:
+        return settings
+    return replace(settings, preset_name=name, preset=read_preset(settings.table, name, Library()).settings)
+
+
+def preset_text(settings: Settings, folder: Path) -> str:
+    """The style and the piece's settings, as a preset to be kept in a folder."""
+    kept = {name: value for name, value in settings.given.items() if settings.table.find(name).scope != "rig"}
+    return f"version = {VERSION}\n\n" + assignment_lines(settings.table, kept, folder)
+
+
+def assignment_lines(table: Table, assignments: Assignments, folder: Path) -> str:
+    lines = []
+    for name, value in assignments.items():
+        if isinstance(value, Loaded):
+            shipped = table.find(name).parameter.shipped or PRESETS
+            near = value.path.is_relative_to(folder.absolute())
+            path = value.path.relative_to(folder.absolute()) if near else value.path
+            value = value.path.stem if value.path.parent == shipped.absolute() else path.as_posix()
+        if value or not name.startswith("weight/"):
+            lines.append(f"{toml_value(name)} = {toml_value(value)}\n")
+    return "".join(lines)
+
+
+def toml_value(value: float | str) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def shipped_presets() -> list[str]:
+    return sorted(path.stem for path in PRESETS.glob("*.toml"))
