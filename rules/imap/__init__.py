@@ -10,10 +10,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...score import Mark, Score
+from ...score.arrays import Floats
 from ..analysis import Analysis
 from ..expression import Expression, Reading
 from ..model import Model, Values
-from .history import evolve_along
+from .history import History, evolve_along
 from .parameters import PARAMETERS
 
 __all__ = ["MODEL"]
@@ -23,7 +24,7 @@ def express(score: Score, analysis: Analysis, values: Values) -> Expression:
     melody, grid = analysis.melody, analysis.grid
     if not len(melody):
         return Expression()
-    history = evolve_along(score, melody, values)
+    history = evolve_along(analysis, values)
     log_tempo, log_loudness = np.log(history.heard(values.text("heard"), int(values.number("agent")) - 1))
 
     # Under a long melody note, the other notes lead on to the next instead of jumping there.
@@ -31,13 +32,19 @@ def express(score: Score, analysis: Analysis, values: Values) -> Expression:
     under = np.log(values.number("accompaniment"))
     log_velocity = np.interp(analysis.chord_beat, melody.beat, log_loudness) + under * 2 / 3
     log_velocity[melody.rows] -= under * (1 if analysis.main.sum() > len(melody) else 2 / 3)
-    beat = melody.beat[history.edges[:-1]]
-    told = {"generation": history.generation, "fitness": history.fitness, "diversity": history.diversity}
     return Expression(
         log_tempo=np.interp((grid[:-1] + grid[1:]) / 2, middles, log_tempo),
         log_velocity=np.where(score.notes.has(Mark.DRUM), 0.0, log_velocity),
-        readings=tuple(Reading(name, beat, column[:, None].tolist()) for name, column in told.items()),
+        readings=_readings(history, melody.beat[history.edges[:-1]], score.bars.edges[:-1]),
     )
+
+
+def _readings(history: History, group_beat: Floats, bar_beat: Floats) -> tuple[Reading, ...]:
+    """Each group's figures. They are told again in every bar, so that a change of settings soon shows."""
+    beat = np.union1d(group_beat, bar_beat)
+    group = group_beat[1:].searchsorted(beat, "right")
+    told = {"generation": history.generation, "fitness": history.fitness, "diversity": history.diversity}
+    return tuple(Reading(name, beat, column[group, None].tolist()) for name, column in told.items())
 
 
 MODEL = Model("A population of agents evolves the performance by imitating each other", PARAMETERS, express)

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...score import Score
 from ...score.arrays import Bools
-from ..analysis import Line
+from ..analysis import Analysis
 from ..model import Values
 from .human import inferred_weights
 from .kernels import Chance
@@ -18,22 +17,26 @@ from .structure import Structure
 from .weights import ACCENTS, NAMES, NINE
 
 _SCHOOL_AGENTS = 5
+_FULL_ACCENT_SPREADS = 1.5  # a note this many standard deviations above the mean accent gets all of a stress
 
 
-def populate(score: Score, melody: Line, structure: Structure, values: Values) -> Population:
+def populate(analysis: Analysis, structure: Structure, values: Values) -> Population:
+    chance = chance_of(structure, values)
+    edges = structure.edges if values.text("scope") == "group" else np.array([0, len(structure)])
+    return Population(cast(analysis, structure, chance, values), structure, chance, edges)
+
+
+def chance_of(structure: Structure, values: Values) -> Chance:
     stress, grain, low, high = (
         (float(values.number(f"tempo/{name}")), float(values.number(f"loudness/{name}")))
         for name in ("stress", "grain", "low", "high")
     )
     accent = structure.accentuation(np.array([[float(values.number(name))] for name in NAMES[ACCENTS]]))[:, 0]
-    accent = np.clip((accent - accent.mean()) / max(1.5 * accent.std(), 1e-9), -1.0, 1.0)
-    noise = float(values.number("noise"))
-    chance = Chance(values.seed % 2**63, structure.place, accent, stress, grain, low, high, noise)
-    edges = structure.edges if values.text("scope") == "group" else np.array([0, len(structure)])
-    return Population(cast(score, melody, structure, chance, values), structure, chance, edges)
+    accent = np.clip((accent - accent.mean()) / max(_FULL_ACCENT_SPREADS * accent.std(), 1e-9), -1.0, 1.0)
+    return Chance(values.seed % 2**63, structure.place, accent, stress, grain, low, high, float(values.number("noise")))
 
 
-def cast(score: Score, melody: Line, structure: Structure, chance: Chance, values: Values) -> Agents:
+def cast(analysis: Analysis, structure: Structure, chance: Chance, values: Values) -> Agents:
     count = int(values.number("agents"))
     kinds = _kinds(values)
     kind_of = apportion(kinds, count)
@@ -47,7 +50,7 @@ def cast(score: Score, melody: Line, structure: Structure, chance: Chance, value
             continue
         taste = np.array([kind.weights.get(name, values.number(name)) for name in NAMES], float)
         if kind.human:
-            played = kind.human.deviations(score, melody)
+            played = kind.human.deviations(analysis)
             performances[:, :, members] = played[:, :, None]
             if kind.human_taste:
                 inferred = inferred_weights(played, structure, taste)

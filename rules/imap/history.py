@@ -9,7 +9,7 @@ import numpy as np
 
 from ...score import Score
 from ...score.arrays import Floats, Ints
-from ..analysis import Line
+from ..analysis import Analysis
 from ..model import Values
 from .casting import populate
 from .structure import Structure
@@ -39,9 +39,11 @@ class History:
         return self.performances[:, :, min(agent, agents - 1)]
 
 
-def evolve_along(score: Score, melody: Line, values: Values) -> History:
+def evolve_along(analysis: Analysis, values: Values) -> History:
+    """The melody must have a note."""
+    score, melody = analysis.score, analysis.melody
     structure = Structure.of(score, melody, values)
-    population, edges = populate(score, melody, structure, values), structure.edges
+    population, edges = populate(analysis, structure, values), structure.edges
     by_group = values.text("scope") == "group"
     due = generations(score, melody.beat[edges[:-1]], len(melody), values)
     performances = np.empty_like(population.performances)
@@ -68,4 +70,6 @@ def generations(score: Score, beat: Floats, notes: int, values: Values) -> Ints:
         beat = np.minimum(beat, values.number("freeze-beat"))
     agents = values.number("agents")
     most = max(_MOST_HEARINGS // (notes * agents * (agents + _PERFORMING_HEARINGS)), 1)
-    return np.minimum(values.number("cycles") + values.number("pace") * score.bars.index_at(beat), most).astype(np.int64)
+    return np.minimum(values.number("cycles") + values.number("pace") * score.bars.index_at(beat), most).astype(
+        np.int64
+    )

@@ -2,50 +2,75 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...score import InputError, Score
+from ...score import InputError, read_score
 from ...score.arrays import Floats
+from ...score.files import naming
 from ...score.match import Match, read_match
-from ..analysis import Line
+from ..analysis import Analysis
+from ..corpus.align import LEAST_AGREEMENT, Recording, align
 from ..corpus.take import Take, rows_by_id
 from . import kernels
 from .population import tastes_of
 from .structure import Structure
 from .weights import ACCENTS, NINE, OVER_RULE, RULES
 
-_LEAST_SHARE = 0.25  # of the melody that a performance must hold, to be one of this score
 _MOST_LOG = np.log(4.0)  # beyond this, a deviation is a pause or a wrong alignment
 _SHIFTS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Human:
-    path: Path
-    match: Match
+    """A match file or a MIDI recording."""
 
-    def deviations(self, score: Score, melody: Line) -> Floats:
+    path: Path
+    recording: Recording
+    match: Match | None = None
+    # Aligning is slow, and the answer is wanted again at every change of a setting.
+    _takes: WeakKeyDictionary[Analysis, Take] = field(default_factory=WeakKeyDictionary, repr=False)
+
+    def deviations(self, analysis: Analysis) -> Floats:
         """Tempo and loudness of each melody note, as ratios about 1. Notes left out are bridged."""
-        rows = rows_by_id(score, self.match)
-        rows[score.notes.pitch[rows] != self.match.pitch] = -1
-        take = Take.from_match(self.path.stem, self.match, rows, len(score.notes))
+        if analysis not in self._takes:
+            with naming(self.path):
+                self._takes[analysis] = self._take(analysis)
+        score, melody, take = analysis.score, analysis.melody, self._takes[analysis]
         log_tempo = np.append(-take.log_stretch(score, melody.rows), np.nan)
-        log_loudness = np.log(np.maximum(take.velocity, 1) / score.notes.velocity)[melody.rows]
-        if np.isfinite(log_tempo).mean() < _LEAST_SHARE:
-            raise InputError(f"{self.path}: not a performance of this score: its note ids and pitches are not found")
-        curves = []
-        for logs in (log_tempo, log_loudness):
-            known = np.isfinite(logs)
-            centred = np.clip(logs[known] - np.median(logs[known]), -_MOST_LOG, _MOST_LOG)
-            curves.append(np.exp(np.interp(melody.beat, melody.beat[known], centred)))
-        return np.array(curves)
+        log_loudness = np.log(np.maximum(take.velocity, 1) / np.maximum(score.notes.velocity, 1))[melody.rows]
+        curves = np.ones((2, len(melody)))
+        for curve, logs in zip(curves, (log_tempo, log_loudness), strict=True):
+            if (known := np.isfinite(logs)).any():
+                centred = np.clip(logs[known] - np.median(logs[known]), -_MOST_LOG, _MOST_LOG)
+                curve[:] = np.exp(np.interp(melody.beat, melody.beat[known], centred))
+        return curves
+
+    def _take(self, analysis: Analysis) -> Take:
+        notes = analysis.score.notes
+        if self.match:
+            rows = rows_by_id(analysis.score, self.match)
+            if ((rows >= 0) & (notes.pitch[rows] == self.match.pitch)).mean() >= LEAST_AGREEMENT:
+                return Take.from_match(self.path.stem, self.match, rows, len(notes))
+        alignment = align(analysis, self.recording)
+        if alignment.agreement < LEAST_AGREEMENT:
+            raise InputError(f"not a performance of this score: {alignment.agreement:.0%} of the notes agree")
+        return alignment.take(self.path.stem, self.recording)
 
 
 def read_performance(path: Path) -> Human:
-    return Human(path, read_match(path))
+    if path.suffix.lower() != ".match":
+        return Human(path, Recording.of(read_score(path)))
+    match = read_match(path)
+    played = np.argsort(match.onset_seconds, kind="stable")[: np.isfinite(match.onset_seconds).sum()]
+    recording = Recording(
+        match.onset_seconds[played], match.held_seconds[played], match.pitch[played],
+        match.velocity[played].astype(np.int64), match.pedal_seconds, match.pedal_value,
+    )  # fmt: skip
+    return Human(path, recording, match)
 
 
 def inferred_weights(performance: Floats, structure: Structure, weights: Floats) -> Floats:

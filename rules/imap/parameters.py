@@ -22,7 +22,9 @@ PARAMETERS = (
     Parameter("noise", 0.6, "The slips in each performance that agents hear, as a share of the ranges"),
     Parameter("network", "schools", "Who listens to whom", kind="choice", choices=("all", "ring", "schools", "star")),
     Parameter("scope", "group", "What is judged and imitated at a time", kind="choice", choices=("group", "piece")),
-    Parameter("performance", "", "A human performance of the score to seed agents", kind="file", read=read_performance),
+    Parameter(
+        "performance", "", "A match file or MIDI recording that agents start from", kind="file", read=read_performance
+    ),
     Parameter("performance-share", 0.5, "The share of the agents that start from that performance"),
     Parameter("recipe", "", "A TOML file of kinds of agent and their shares", kind="file", read=read_recipe),
     # Random performances.

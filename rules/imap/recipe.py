@@ -66,6 +66,8 @@ def _kind(name: str, table: Any, names: list[str], folder: Path) -> Kind:
     try:
         if not isinstance(table, dict):
             raise InputError("expected a table")
+        for key in [key for key, value in table.items() if isinstance(value, dict)]:
+            table |= {f"{key}/{inner}": value for inner, value in table.pop(key).items()}  # as in a preset
         check_keys(table, _KEYS + NAMES)
         taste, listens = table.get("taste", "settings"), table.get("listens", names)
         if taste not in _TASTES:

@@ -17,6 +17,7 @@ from ..model import Values
 _LEAST_STEPS = 3  # a group has four notes or more
 _LEAST_SIDE = 0.3  # of a phrase or motif, before and after its turning point
 _KNOT_SECONDS = 2.0  # a smooth random curve takes a new direction about this often
+_MOST_BENDS = 3  # on either side of a turning point; with more, a long phrase wanders
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,9 @@ class Structure:
     def place(self) -> Floats:
         """Where each note lies among the knots of a smooth curve. Every group's ends and turning point are knots."""
         knots = np.unique(np.concatenate([self.edges[:-1], self.edges[1:] - 1, self.turns]))
-        between = np.clip(np.round(np.diff(self.seconds[knots]) / _KNOT_SECONDS), 1, np.diff(knots))
+        between = np.clip(
+            np.round(np.diff(self.seconds[knots]) / _KNOT_SECONDS), 1, np.minimum(np.diff(knots), _MOST_BENDS)
+        )
         return np.interp(self.seconds, self.seconds[knots], np.append(0.0, np.cumsum(between)))
 
     def accentuation(self, weights: Floats) -> Floats:
@@ -99,7 +102,9 @@ def _near_apexes(boundaries: Ints, melody: Line, apexes: Ints) -> Ints:
     start, end = melody.beat[boundaries[:-1]], melody.beat[boundaries[1:]]
     apex = melody.beat[apexes[np.minimum(apexes.searchsorted(boundaries[:-1], "right"), len(apexes) - 1)]]
     margin = _LEAST_SIDE * (end - start)
-    return np.clip(melody.index_at(np.clip(apex, start + margin, end - margin)), boundaries[:-1] + 1, boundaries[1:] - 1)
+    return np.clip(
+        melody.index_at(np.clip(apex, start + margin, end - margin)), boundaries[:-1] + 1, boundaries[1:] - 1
+    )
 
 
 def _highest_within(boundaries: Ints, strength: Floats) -> Ints:

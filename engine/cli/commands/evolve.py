@@ -1,0 +1,60 @@
+"""`agogic evolve`."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+import click
+
+from ..options import output_option, settings_options
+from ..terminal import progress, say
+
+_PLOT = "takes.png"
+
+
+@click.command("evolve")
+@click.argument("score")
+@output_option("DIR", f"The folder for each take's MIDI file and preset, and for {_PLOT}.")
+@click.option("--takes", type=click.IntRange(1, 99), default=5, show_default=True, help="How many takes.")
+@click.option("--force", is_flag=True, help="Write over takes that the folder holds.")
+@settings_options
+def command(
+    score: str, output: Path, takes: int, force: bool, preset: str | None, changes: dict[str, str], seed: int | None
+) -> None:
+    """Evolve a repertoire of different takes with IMAP."""
+    from ....score import InputError
+    from ....score.errors import printable
+    from ....score.saving import check_distinct, write_atomically
+    from ...performance import Performance, prepare_file
+    from ...planning import prepare
+    from ...presets import preset_text, starting_settings
+    from ...repertoire import choices, plot_png
+
+    if output.exists() and not output.is_dir():
+        raise InputError(f"{output}: is a file, not a folder")
+    stems = [output / f"take-{number:02}" for number in range(1, takes + 1)]
+    files = [*(stem.with_suffix(suffix) for stem in stems for suffix in (".mid", ".toml")), output / _PLOT]
+    check_distinct(Path(score), *files)
+    if not force and (taken := next(filter(Path.exists, files), None)):
+        raise InputError(f"{taken}: is there already; name another folder, or add --force")
+
+    prepared, settings = prepare_file(score, starting_settings(preset or "imap", changes, seed))
+    for warning in prepared.score.warnings:
+        say(f"{score}: {warning}")
+    analysis = prepared.analysis
+    chosen = list(itertools.islice(choices(analysis, settings), takes))
+    output.mkdir(parents=True, exist_ok=True)
+    for stem, take in zip(stems, progress(chosen, "Playing"), strict=True):
+        prepared = prepare(prepared.work, take.settings, prepared.attempts, prepared)
+        write_atomically(stem.with_suffix(".mid"), Performance(prepared, take.settings).midi_bytes())
+        write_atomically(stem.with_suffix(".toml"), preset_text(take.settings, output).encode())
+    for stem, take in zip(stems, chosen, strict=True):
+        apart = "" if take is chosen[0] else f", {take.difference:.1%} from the nearest before it"
+        click.echo(f"{stem.name}: seed {take.settings['seed']}, agent {take.settings['imap/agent']}{apart}")
+    try:
+        write_atomically(
+            output / _PLOT, plot_png(printable(prepared.score.title or Path(score).stem), analysis, chosen)
+        )
+    except ImportError:
+        say(f"the takes are written, but {_PLOT} needs matplotlib: pip install 'agogic[plot]'")
