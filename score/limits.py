@@ -5,7 +5,7 @@ from .errors import InputError
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE  # also once unpacked
 MAX_MIDI_BYTES = 32 * MEGABYTE
-MAX_MEASURE_BYTES = 8 * MEGABYTE  # the XML of one measure, which is all that is in memory as a tree
+MAX_MEASURE_BYTES = 5 * MEGABYTE  # the XML of one measure, which is all that is in memory as a tree
 MAX_TEXT_BYTES = 1 * MEGABYTE
 MAX_NOTES = 500_000  # with repeats and ornaments played out
 MAX_MIDI_EVENTS = 1_500_000

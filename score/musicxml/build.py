@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import gc
-from collections import defaultdict
 from itertools import accumulate, groupby
 
 import numpy as np
 
 from .. import limits
+from ..arrays import Ints
 from ..model import Controls, Direction, Meta, Part, Score
 from ..names import unique
 from ..notes import Mark, Notes
@@ -133,13 +133,12 @@ def _parts(instruments: list[Instrument], all_drums: list[bool]) -> tuple[Part, 
 
 def _table(strokes: list[Stroke], first_parts: list[int], channels: list[int]) -> Notes:
     notes = [stroke.note for stroke in strokes]
-    part = [first_parts[note.instrument] + note.staff for note in notes]
-    voices = list(zip(part, (note.chord.voice for note in notes), strict=True))
-    counts, voice_numbers = defaultdict[int, int](int), {}
-    for owner, name in sorted(set(voices), key=lambda voice: (len(voice[1]), voice)):
-        counts[owner] += bool(name)
-        voice_numbers[owner, name] = counts[owner]
-    row_of = dict(zip(strokes, range(len(strokes)), strict=True))
+    instrument = np.array([note.instrument for note in notes], dtype=np.int64)
+    part = np.array(first_parts)[instrument] + np.array([note.staff for note in notes], dtype=np.int64)
+    parent = np.arange(len(strokes))
+    if added := [row for row, stroke in enumerate(strokes) if stroke.parent]:
+        row_of = dict(zip(strokes, range(len(strokes)), strict=True))
+        parent[added] = [row_of[strokes[row].parent or strokes[row]] for row in added]
     beat, beats = np.array([s.beat for s in strokes]), np.array([s.beats for s in strokes])
     start = np.maximum([stroke.start for stroke in strokes], 0.0)
     length = np.maximum(np.array([stroke.end for stroke in strokes]) - start, EPSILON_BEATS)
@@ -150,11 +149,19 @@ def _table(strokes: list[Stroke], first_parts: list[int], channels: list[int]) -
         [stroke.pitch for stroke in strokes],
         id=["" if stroke.parent else stroke.note.id for stroke in strokes],
         part=part,
-        voice=[voice_numbers[voice] for voice in voices],
+        voice=_voice_numbers(part, [note.chord.voice for note in notes]),
         marks=np.array([stroke.marks for stroke in strokes], dtype=np.int64) | drum * int(Mark.DRUM),
-        parent=[row_of[stroke.parent or stroke] for stroke in strokes],
+        parent=parent,
         start_beats=start,
         length_beats=np.where((np.abs(length - beats) < EPSILON_BEATS) & (beats > 0), beats, length),
         velocity=np.clip(np.round([stroke.velocity for stroke in strokes]), 1, 127),
-        channel=np.where(drum, DRUM_CHANNEL, [channels[note.instrument] for note in notes]),
+        channel=np.where(drum, DRUM_CHANNEL, np.array(channels, dtype=np.int64)[instrument]),
     )
+
+
+def _voice_numbers(part: Ints, names: list[str]) -> Ints:
+    """Each part's voices from 1, in the order of their names; 0 for a note with none."""
+    ranks = {name: rank for rank, name in enumerate(sorted({"", *names}, key=lambda name: (len(name), name)))}
+    rank = np.array([ranks[name] for name in names], dtype=np.int64)
+    voices = np.unique(np.append(part * len(ranks) + rank, part * len(ranks)))
+    return voices.searchsorted(part * len(ranks) + rank) - voices.searchsorted(part * len(ranks))

@@ -12,7 +12,7 @@ from .harmony import chord_symbol
 from .header import Instrument
 from .signs import TYPE_BEATS, SignReader, dotted, velocity_of
 from .spans import Spans
-from .stream import Element, number
+from .stream import Element, child_text, number
 from .voices import mark_slurs, settle_staves
 from .written import Chord, Grace, Measure, Note
 
@@ -51,7 +51,7 @@ class PartReader:
                 if note := self._note(element):
                     notes.append(note)
             elif tag == "backup" or tag == "forward":
-                beats = max(0.0, self._attributes.beats(element.findtext("duration")))
+                beats = max(0.0, self._attributes.beats(child_text(element, "duration")))
                 self._offset = max(0.0, self._offset + (beats if tag == "forward" else -beats))
                 if tag == "forward":
                     measure.beats = max(measure.beats, self._offset)
@@ -80,7 +80,7 @@ class PartReader:
         mark_slurs(self._notes, self._slurs.pairs)
 
     def _marking(self, element: Element) -> None:
-        attributes, staff = self._attributes, staff_index(element.findtext("staff"))
+        attributes, staff = self._attributes, staff_index(child_text(element, "staff"))
         self._signs.move_to(self._offset, staff)
         if element.tag == "direction":
             self._signs.direction(element, attributes.divisions or 1.0)
@@ -140,7 +140,7 @@ class PartReader:
         if duration is not None and self._attributes.divisions and (beats := number(duration.text, -1)) >= 0:
             return beats / self._attributes.divisions
         if "type" not in children:
-            return max(0.0, self._attributes.beats(element.findtext("duration")))
+            return max(0.0, self._attributes.beats(child_text(element, "duration")))
         actual = max(1.0, number(element.findtext("time-modification/actual-notes")))
         normal = max(1.0, number(element.findtext("time-modification/normal-notes")))
         return _printed_beats(element, 1.0) * normal / actual

@@ -11,7 +11,7 @@ from ..names import tidy
 from . import words
 from .header import read_patch
 from .spans import Spans
-from .stream import Element, number
+from .stream import Element, child_text, number
 from .written import Jump, Measure, Place, Sign, SignKind
 
 TYPE_BEATS = {
@@ -69,12 +69,17 @@ class SignReader:
     def direction(self, element: Element, divisions: float) -> None:
         """An offset moves the ends of lines. Anything else it moves only if it says that it is to be heard."""
         before = len(self._measure.signs)
-        shift, offset = 0.0, element.find("offset")
-        if offset is not None:
-            shift = number(offset.text) / divisions
-            if offset.get("sound") == "yes":
-                self._offset, shift = max(0.0, self._offset + shift), 0.0
-        marks = element.findall("direction-type/*")
+        shift, marks, sounds = 0.0, [], []
+        for child in element:
+            tag = child.tag
+            if tag == "direction-type":
+                marks += child
+            elif tag == "sound":
+                sounds.append(child)
+            elif tag == "offset":
+                shift = number(child.text) / divisions
+                if child.get("sound") == "yes":
+                    self._offset, shift = max(0.0, self._offset + shift), 0.0
         text = tidy(" ".join(mark.text or "" for mark in marks if mark.tag == "words").translate(words.GLYPHS))
         if text:
             self._words(text)
@@ -92,7 +97,7 @@ class SignReader:
             elif mark.tag in ("segno", "coda"):
                 self._measure.targets.append((mark.tag, "", self._offset))
         printed = {sign.kind for sign in self._measure.signs[before:]}
-        for sound in element.iterfind("sound"):
+        for sound in sounds:
             self.sound(sound, divisions, printed, text)
 
     def dynamics(self, element: Element) -> None:
@@ -106,7 +111,7 @@ class SignReader:
     def sound(self, element: Element, divisions: float, printed: set[str] | None = None, text: str = "") -> None:
         """A printed dynamic or pedal counts before the sound that goes with it; a sound's tempo before the printed."""
         printed = printed or set()
-        shift = number(element.findtext("offset")) / divisions
+        shift = number(child_text(element, "offset")) / divisions
         if (bpm := number(element.get("tempo"))) > 0:
             self.add("tempo", bpm, text, shift)
         if (percent := number(element.get("dynamics"))) > 0 and not printed & {"dynamic", "sforzando", *_GRADUAL}:
@@ -115,7 +120,7 @@ class SignReader:
             if (state := element.get(name)) and not printed & {"pedal down", "pedal up"}:
                 down = state == "yes" or number(state) >= _HALF_PEDAL_PERCENT
                 self.add("pedal down" if down else "pedal up", controller, shift=shift)
-        for patch in map(read_patch, element.iterfind("midi-instrument")):
+        for patch in map(read_patch, element.iterchildren("midi-instrument")):
             if patch.program is not None:
                 self.add("program", patch.program, shift=shift)
         self._sound_jumps(element)

@@ -17,10 +17,11 @@ from ..files import check_size
 Element: TypeAlias = "etree._Element"
 
 _PIECE_BYTES = 1 << 16
+_SMALL_BYTES = 3 * limits.MEGABYTE  # read so soon that counting first would save nothing
 _ROOTS = ("score-partwise", "score-timewise")
-_DECLARATION = re.compile(r"\A[\ufeff\s]*(<\?xml\s[^>]*>)?")
+_DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf|\s)*(<\?xml\s[^>]*>)?")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_DEFAULT_NAMESPACE = re.compile(r"""\sxmlns\s*=\s*("[^"]*"|'[^']*')""")
+_DEFAULT_NAMESPACE = re.compile(rb"""\sxmlns\s*=\s*("[^"]*"|'[^']*')""")
 # XML forbids these, and exporters let them slip into lyrics and titles.
 _CONTROL_CODES = bytes(code for code in range(32) if code not in b"\t\n\r")
 _ENTITY = b"<!ENTITY"
@@ -42,10 +43,19 @@ def number(text: str | None, default: float = 0.0) -> float:
     return value if -_LARGEST_NUMBER < value < _LARGEST_NUMBER else default
 
 
+def child_text(element: Element, tag: str) -> str | None:
+    """The text of the first such child. It is several times quicker than `findtext`, which takes a path."""
+    for child in element:
+        if child.tag == tag:
+            return child.text
+    return None
+
+
 def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:
     """Each (root, measure) as it is read. The header is under the root at the first; all is dropped afterwards."""
     encoding = _encoding(data)
-    _check_counts(data, encoding)
+    if len(data) > _SMALL_BYTES:
+        _check_counts(data, encoding)
     parser: Any = etree.XMLPullParser(
         events=("end",), tag="measure", encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True,
         remove_comments=True, remove_pis=True, remove_blank_text=True,
@@ -98,28 +108,35 @@ def _encoding(data: bytes | bytearray) -> str:
     if wide := wide_encoding(data):
         return wide
     declared = _DECLARED_ENCODING.search(data[:_PIECE_BYTES])
-    for encoding in ("utf-8", *([declared[1].decode()] if declared else [])):
-        try:
-            if "<a>".encode(encoding) == b"<a>" and (data.isascii() or all(map(len, _decoded(data, encoding)))):
-                return encoding
-        except (LookupError, ValueError):
-            continue
-    return "cp1252"
+    candidates = ("utf-8", *([declared[1].decode()] if declared else []))
+    return next((encoding for encoding in candidates if _decodes(data, encoding)), "cp1252")
 
 
-def _decoded(data: bytes | bytearray, encoding: str, errors: str = "strict") -> Iterator[str]:
-    pieces = (bytes(data[at : at + _PIECE_BYTES]) for at in range(0, len(data), _PIECE_BYTES))
-    return codecs.iterdecode(pieces, encoding, errors)
+def _cut(data: bytes | bytearray) -> Iterator[bytes]:
+    return (bytes(data[at : at + _PIECE_BYTES]) for at in range(0, len(data), _PIECE_BYTES))
+
+
+def _decodes(data: bytes | bytearray, encoding: str) -> bool:
+    try:
+        return "<a>".encode(encoding) == b"<a>" and all(codecs.iterdecode(_cut(data), encoding))
+    except (LookupError, ValueError):
+        return False
+
+
+def _in_utf8(data: bytes | bytearray, encoding: str) -> Iterator[bytes]:
+    if encoding == "utf-8":
+        return _cut(data)
+    return (text.encode("utf-8", "replace") for text in codecs.iterdecode(_cut(data), encoding, "replace"))
 
 
 def _pieces(data: bytes | bytearray, encoding: str) -> Iterator[bytes]:
     """The document in UTF-8, without its declaration."""
     tail = b""
-    for index, text in enumerate(_decoded(data, encoding, "replace")):
+    for index, piece in enumerate(_in_utf8(data, encoding)):
         if not index:
-            text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
-            text = _DEFAULT_NAMESPACE.sub("", text, count=1)
-        piece = text.encode("utf-8", "replace").translate(None, _CONTROL_CODES)
+            piece = _DECLARATION.sub(lambda found: b"\n" * found[0].count(b"\n"), piece, count=1)
+            piece = _DEFAULT_NAMESPACE.sub(b"", piece, count=1)
+        piece = piece.translate(None, _CONTROL_CODES)
         if _ENTITY in tail + piece:
             raise InputError("the file declares XML entities, which are never expanded")
         tail = (tail + piece)[-len(_ENTITY) :]

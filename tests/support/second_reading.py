@@ -127,7 +127,7 @@ class _Comparison:
     def note_cause(self, name, pitch, offset, beats):
         element, row = self.elements[name], self.rows.get(name)
         if row is None:
-            if element.find("cue") is not None:
+            if element.find("cue") is not None and "cue notes were left silent" in self.score.warnings:
                 return "cue notes are silent"
             return self.tie_cause(element) or f"unexplained absence of {name}"
         notes = self.notes
@@ -174,7 +174,8 @@ class _Comparison:
             return "tie: between a cue note and a real one"
         if any(max(starts[time], stops[time]) > 1 for time in own):
             return "tie: two voices on one key"
-        if any(starts[time] != stops[time] for time in own):
+        unmarked = name not in self.rows and element not in tied and sum(starts.values()) > sum(stops.values())
+        if unmarked or any(starts[time] != stops[time] for time in own):
             return "tie: across a gap, or with one end unmarked"
         return None
 
