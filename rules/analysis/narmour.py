@@ -66,14 +66,14 @@ def closure(pitch: Ints, beat: Floats, beats: Floats, strength: Floats) -> Float
     return np.minimum(met / 4, 1.0)
 
 
-def closure_points(degree: Floats) -> Bools:
-    return degree >= 0.5
+def closure_points(degree: Floats, least: float = 0.5) -> Bools:
+    return degree >= least
 
 
-def arch(degree: Floats) -> Floats:
+def arch(degree: Floats, least: float = 0.5) -> Floats:
     """The distance in notes to the nearest point of closure."""
     here = np.arange(len(degree))
-    points = here[closure_points(degree)]
+    points = here[closure_points(degree, least)]
     if not len(points):
         return np.zeros(len(degree))
     after = np.minimum(points.searchsorted(here), len(points) - 1)

@@ -70,6 +70,17 @@ class Analysis:
         return _grouped(self.score, line, (starts[0], starts[1]), apexes[:, rows])
 
     @cached_property
+    def in_melody(self) -> Bools:
+        """For each note, whether it is the melody's, or a grace note to one of the melody's."""
+        notes, melody = self.score.notes, self.melody
+        found = np.zeros(len(notes), bool)
+        found[melody.rows] = True
+        if len(melody):
+            main = melody.rows[melody.index_at(self.chord_beat)]
+            found |= notes.has(Mark.GRACE) & (self.part[main] == self.part) & (notes.voice[main] == notes.voice)
+        return found
+
+    @cached_property
     def step_seconds(self) -> Floats:
         """How long each step of the grid lasts in the plain reading."""
         return np.diff(self.score.timeline.seconds_at(self.grid))
@@ -96,7 +107,7 @@ def analyse(score: Score, annotations: Annotations | None = None) -> Analysis:
     voice, lines = notes.voice.copy(), []
     top_first = np.lexsort((-notes.beats, -notes.pitch, chord_beat, part))
     top_first = top_first[main[top_first]]
-    for number, rows in enumerate(np.split(top_first, part[top_first].searchsorted(np.arange(1, len(names))))):
+    for rows in np.split(top_first, part[top_first].searchsorted(np.arange(1, len(names)))):
         columns = chord_beat[rows], notes.beats[rows], notes.pitch[rows]
         if not voice[rows].any():
             voice[rows] = voices.separate_voices(*columns)

@@ -1,6 +1,6 @@
 """Human performances, note by note beside their scores: what models learn from and are measured against."""
 
-from .folders import read_corpus
+from .folders import Progress, no_progress, read_corpus, read_piece
 from .take import Piece, Take
 
-__all__ = ["Piece", "Take", "read_corpus"]
+__all__ = ["Piece", "Progress", "Take", "no_progress", "read_corpus", "read_piece"]

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...score import InputError, read_score
-from ...score.match import read_match
+from ...score.files import naming
+from ...score.match import Match, read_match
 from ..analysis import Annotations, analyse
+from .align import LEAST_AGREEMENT, Recording, align
 from .take import Piece, Take, rows_by_id
 
 Progress = Callable[[Any, str], Iterable[Any]]  # wraps a sequence of steps, given what they are
 
-_SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml")
+_NOTATION_SUFFIXES = (".musicxml", ".mxl", ".xml")
+_MIDI_SUFFIXES = (".mid", ".midi")
 _LEAST_SHARE = 0.5  # of a match file's notes that the score must have, to be its score
 
 
@@ -22,29 +26,107 @@ def no_progress(steps: Any, _: str) -> Iterable[Any]:
 
 
 def read_corpus(corpus: Path, progress: Progress = no_progress, only: str = "") -> list[Piece]:
-    """Every match file in or below a folder, with the MusicXML score beside it, or else with the notes it lists."""
+    """Every performance in or below a folder, with its score. `only` is text that their folder's name must hold.
+
+    A performance is a match file or a MIDI recording, and its score lies beside it: MusicXML, or else MIDI named
+    score.mid or NAME.score.mid. A match file can do without.
+    """
     if not corpus.exists():
         raise InputError(f"{corpus}: no such folder")
     folders: dict[Path, list[Path]] = {}
-    for path in sorted(corpus.rglob("*")) if corpus.is_dir() else [corpus]:
-        if path.suffix.lower() == ".match" and only in path.parent.name:
+    for path in _files(corpus, "**/*") if corpus.is_dir() else [corpus]:
+        if _is_performance(path, alone=path == corpus) and only in path.absolute().parent.name:
             folders.setdefault(path.parent, []).append(path)
     if not folders:
-        raise InputError(f"{corpus}: holds no .match file" + (f" in a folder named like {only!r}" if only else ""))
+        where = f" in a folder named like {only!r}" if only else ""
+        raise InputError(f"{corpus}: holds no MIDI recording or .match file{where}")
     return [piece for folder, paths in progress(folders.items(), "Reading") for piece in _pieces(folder, paths)]
 
 
-def _pieces(folder: Path, paths: list[Path]) -> Iterator[Piece]:
-    matches = {path.stem: read_match(path) for path in paths}
-    for path in sorted(path for path in folder.iterdir() if path.suffix.lower() in _SCORE_SUFFIXES):
-        score, takes = read_score(path), []
-        for name, match in list(matches.items()):
-            rows = rows_by_id(score, match)
-            if ((rows >= 0) & (score.notes.pitch[rows] == match.pitch)).mean() >= _LEAST_SHARE:
-                takes.append(Take.from_match(name, matches.pop(name), rows, len(score.notes)))
-        if takes:
-            name = folder.name if path.stem == "score" else path.stem
-            yield Piece(name, score, analyse(score, Annotations.beside(path)), tuple(takes))
-    for name, match in matches.items():
-        score, rows = match.as_score()
-        yield Piece(name, score, analyse(score), (Take.from_match(name, match, rows, len(rows)),))
+def read_piece(score: Path, performance: Path) -> Piece:
+    """A score with one performance of it: a match file or a MIDI recording."""
+    piece = _unplayed(score)
+    if performance.suffix.lower() != ".match":
+        return replace(piece, takes=(_aligned(performance, {score: piece})[1],))
+    take = _matched(performance.stem, read_match(performance), piece)
+    if take is None:
+        raise InputError(f"{performance}: not a performance of {score.name}: its notes have other ids")
+    return replace(piece, takes=(take,))
+
+
+def _files(folder: Path, pattern: str) -> list[Path]:
+    """Hidden files are left out: macOS writes one beside each file on a memory stick."""
+    found = (path for path in sorted(folder.glob(pattern)) if not path.is_dir())
+    return [path for path in found if not any(name.startswith(".") for name in path.relative_to(folder).parts)]
+
+
+def _is_midi_score(path: Path) -> bool:
+    return path.suffix.lower() in _MIDI_SUFFIXES and path.stem.lower().rpartition(".")[2] == "score"
+
+
+def _is_performance(path: Path, alone: bool) -> bool:
+    if path.suffix.lower() in _MIDI_SUFFIXES:
+        return not _is_midi_score(path) and (alone or not path.with_suffix(".match").exists())
+    return path.suffix.lower() == ".match"
+
+
+def _unplayed(path: Path) -> Piece:
+    score = read_score(path)
+    name = path.absolute().parent.name if path.stem.lower() == "score" else path.stem.removesuffix(".score")
+    return Piece(name, score, analyse(score, Annotations.beside(path)), ())
+
+
+def _scores(folder: Path) -> list[Path]:
+    files = _files(folder, "*")
+    notation = [path for path in files if path.suffix.lower() in _NOTATION_SUFFIXES]
+    written = {path.stem for path in notation}
+    return notation + [p for p in files if _is_midi_score(p) and p.stem.removesuffix(".score") not in written]
+
+
+def _pieces(folder: Path, performances: Sequence[Path]) -> Iterator[Piece]:
+    pieces = {path: _unplayed(path) for path in _scores(folder)}
+    takes: dict[Path, list[Take]] = {path: [] for path in pieces}
+    for path in performances:
+        if path.suffix.lower() != ".match":
+            source, take = _aligned(path, pieces)
+            takes[source].append(take)
+            continue
+        match = read_match(path)
+        for source, piece in pieces.items():
+            if take := _matched(path.stem, match, piece):
+                takes[source].append(take)
+                break
+        else:
+            score, rows = match.as_score()
+            yield Piece(path.stem, score, analyse(score), (Take.from_match(path.stem, match, rows, len(rows)),))
+    yield from (replace(piece, takes=tuple(takes[path])) for path, piece in pieces.items() if takes[path])
+
+
+def _matched(name: str, match: Match, piece: Piece) -> Take | None:
+    notes = piece.score.notes
+    rows = rows_by_id(piece.score, match)
+    if not len(notes) or ((rows >= 0) & (notes.pitch[rows] == match.pitch)).mean() < _LEAST_SHARE:
+        return None
+    return Take.from_match(name, match, rows, len(notes))
+
+
+def _aligned(path: Path, pieces: Mapping[Path, Piece]) -> tuple[Path, Take]:
+    """The score that a recording is of, and the take. Scores whose names begin its own are tried first."""
+    midi = read_score(path)
+    with naming(path):
+        if not midi.ticks_per_beat:
+            raise InputError("a performance is a MIDI recording or a .match file, and this is notation")
+        if not pieces:
+            raise InputError("no score lies beside it: MusicXML, or MIDI named score.mid or NAME.score.mid")
+        recording = Recording.of(midi)
+        named = [source for source, piece in pieces.items() if path.stem.casefold().startswith(piece.name.casefold())]
+        best = 0.0
+        for sources in (named, [source for source in pieces if source not in named]):
+            tried = {source: align(pieces[source].analysis, recording) for source in sources}
+            if tried:
+                source = max(tried, key=lambda source: tried[source].agreement)
+                best = max(best, tried[source].agreement)
+                if best >= LEAST_AGREEMENT:
+                    return source, tried[source].take(path.stem, recording)
+        which = next(iter(pieces)).name if len(pieces) == 1 else "any score beside it"
+        raise InputError(f"not a recording of {which}: only {best:.0%} of the notes agree")

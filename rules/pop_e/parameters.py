@@ -6,13 +6,13 @@ from ..parameter import Parameter
 
 # name: (the notes that it applies to, default velocity ratio, default length ratio)
 RULES = {
-    "accent": ("the first note of a motif", 1.03, 1.0),
-    "motif": ("the apex of a motif (rainbow, level 1)", 1.15, 0.96),
-    "phrase": ("the apex of a phrase (rainbow, level 2)", 1.25, 0.88),
-    "grace": ("grace notes", 0.95, 1.3),
+    "accent": ("the first note of a motif", 1.02, 1.02),
+    "motif": ("the apex of a motif (rainbow, level 1)", 1.08, 0.95),
+    "phrase": ("the apex of a phrase (rainbow, level 2)", 1.2, 0.91),
+    "grace": ("grace notes", 1.0, 1.3),
     "tuplet": ("irregular tuplets", 1.0, 1.06),
-    "handover": ("the notes where attention passes to another part within a phrase", 1.05, 1.05),
-    "phrase-handover": ("the notes where attention passes to another part between phrases", 1.05, 1.15),
+    "handover": ("the notes where attention passes to another part within a phrase", 1.05, 1.15),
+    "phrase-handover": ("the notes where attention passes to another part between phrases", 1.05, 1.18),
     "leap-up": ("the note before a leap up", 1.0, 1.08),
     "leap-down": ("the note before a leap down", 1.0, 1.05),
 }
@@ -36,8 +36,8 @@ PARAMETERS = (
         for what, default, most in (("velocity", velocity, 4.0), ("length", length, 8.0))
     ),
     Parameter("leap", 5, "The smallest interval that is a leap", 3, 24, "semitones", kind="int", per_part=True),
-    Parameter("lead", 1.25, "Velocity of the attentive line over all else", 0.5, 2, "ratio", logarithmic=True),
-    Parameter("drift", 30.0, "How far a part may stray from the attentive part", 0, 2000, "ms"),
+    Parameter("lead", 1.28, "Velocity of the attentive line over all else", 0.5, 2, "ratio", logarithmic=True),
+    Parameter("drift", 20.0, "How far a part may stray from the attentive part", 0, 2000, "ms"),
     Parameter("keep-tempo", 1.0, "1 keeps the piece as long as it is written; 0 lets the stretches add up"),
     Parameter("keep-level", 1.0, "1 keeps the mean velocity; 0 lets the rules add to it"),
 )

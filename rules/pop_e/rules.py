@@ -51,7 +51,7 @@ def apply_rules(score: Score, analysis: Analysis, values: Values) -> tuple[Float
         if initial[part]:
             level[rows] = np.log(initial[part] / notes.velocity[rows].mean())
 
-    log_velocity[analysis.melody.rows] += np.log(values.number("lead"))
+    log_velocity[analysis.in_melody] += np.log(values.number("lead"))
     pitched = ~notes.has(Mark.DRUM)
     if pitched.any():
         log_velocity[pitched] -= values.number("keep-level") * np.log(np.exp(log_velocity[pitched]).mean())

@@ -34,7 +34,7 @@ PARAMETERS = (
     Parameter("staccato", 1.0, "Rule: shorten a note before a longer one of the same pitch", 0, 2),
     Parameter("delay-next", 1.0, "Rule: delay a long note after two equal ones", 0, 2),
     Parameter("trill", 1.0, "Rule: prolong a trill", 0, 2),
-    Parameter("accompaniment", 0.8, "Velocity of the other notes, beside the melody's", 0.25, 1, "ratio"),
+    Parameter("accompaniment", 0.75, "Velocity of the other notes, beside the melody's", 0.25, 1, "ratio"),
     Parameter(
         "file", "", "A model made by `agogic train yqx`; empty for the shipped one", kind="file", read=Trained.read
     ),
@@ -61,7 +61,7 @@ def express(score: Score, analysis: Analysis, values: Values) -> Expression:
 
     under = np.log(values.number("accompaniment"))
     log_velocity = loudness[melody.index_at(analysis.chord_beat)] + under * 2 / 3
-    log_velocity[melody.rows] -= under
+    log_velocity[analysis.in_melody] -= under
     log_length = np.zeros(len(notes))
     log_length[melody.rows] = np.where(notes.has(Mark.STACCATO | Mark.STACCATISSIMO)[melody.rows], 0.0, articulation)
     return Expression(

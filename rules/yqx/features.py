@@ -13,6 +13,7 @@ from ..corpus.take import SHORTEST_SECONDS, Piece, Take
 TARGETS = ("ioi", "loudness", "articulation")
 WIDEST_SEMITONES = 13  # every interval wider than an octave is one class
 CLASSES = 2 * WIDEST_SEMITONES + 1
+_FIRM_CLOSURE = 0.75
 _FURTHEST_ARCH_NOTES = 8
 _LARGEST_LOG_RATIO = 2.5  # targets beyond this are misalignments
 
@@ -26,18 +27,18 @@ def features(melody: Line) -> Features:
     interval = np.diff(melody.pitch, append=melody.pitch[-1:]).clip(-WIDEST_SEMITONES, WIDEST_SEMITONES)
     length = np.log(np.maximum(melody.beats, 1 / 32))
     ratio = -np.diff(length, append=length[-1:]).clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
-    arch = np.minimum(narmour.arch(melody.closure), _FURTHEST_ARCH_NOTES)
+    arch = np.log1p(np.minimum(narmour.arch(melody.closure, _FIRM_CLOSURE), _FURTHEST_ARCH_NOTES))
     return Features(interval + WIDEST_SEMITONES, np.column_stack([ratio, arch]))
 
 
-def targets(piece: Piece, take: Take) -> Floats:
+def targets(piece: Piece, take: Take, moving_mean_notes: int = 0) -> Floats:
     """By target and melody note, with NaN where the performance does not say.
 
-    IOI ratio and loudness are relative to the performance's mean. Articulation is the log of the sounding
-    length over the written length at the tempo played there.
+    IOI ratio and loudness are relative to the performance's mean, or to a moving mean that reaches so many notes
+    to either side. Articulation is the log of the sounding length over the written length at the tempo played there.
     """
     score, melody = piece.score, piece.analysis.melody
-    stretch = np.append(take.log_stretch(score, melody.rows), np.nan)
+    stretch = np.append(take.log_stretch(score, melody.rows), np.nan)[: len(melody)]
     velocity = take.velocity[melody.rows]
     if np.isnan(stretch).all():
         return np.full((len(TARGETS), len(melody)), np.nan)
@@ -48,4 +49,14 @@ def targets(piece: Piece, take: Take) -> Floats:
         np.log(np.maximum(velocity, 1) / np.nanmean(velocity)),
         np.log(held / np.maximum(written, SHORTEST_SECONDS)) - stretch,
     ])  # fmt: skip
-    return result.clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
+    result = result.clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
+    if moving_mean_notes:
+        result[:2] -= [_moving_mean(row, moving_mean_notes) for row in result[:2]]
+    return result
+
+
+def _moving_mean(values: Floats, reach: int) -> Floats:
+    """Under a Hann window, passing over NaN."""
+    window, known = np.hanning(2 * reach + 3)[1:-1], ~np.isnan(values)
+    total, weight = (np.convolve(column, window)[reach:-reach] for column in (np.nan_to_num(values), known))
+    return total / np.maximum(weight, 1e-12)

@@ -14,7 +14,8 @@ from .features import CLASSES, Features
 
 MODES = ("simple", "local", "global")
 SIZE = 4  # duration ratio, I-R arch, previous target, target
-_PRIOR_NOTES = 30.0  # each interval starts from this many notes' worth of the pooled model
+# Each interval starts from this many notes' worth of the pooled model, or of the model that is adapted.
+_POOLED_NOTES, _ADAPTED_NOTES = 30.0, 100.0
 _FLOOR = 1e-4 * np.eye(SIZE)  # keeps a covariance invertible when something never varies
 
 
@@ -26,19 +27,24 @@ class Network:
     covariance: Floats
 
     @classmethod
-    def fit(cls, examples: Iterable[tuple[Features, Floats]]) -> Network:
-        """From each melody's features and target. Notes with a NaN target, or after one, are passed over."""
+    def fit(cls, examples: Iterable[tuple[Features, Floats]], prior: Network | None = None) -> Network:
+        """From each melody's features and target. Notes with a NaN target, or after one, are passed over.
+
+        An interval with few notes stays near the `prior`, or without one near the model of all intervals pooled.
+        """
         tables = [np.column_stack([x.interval[1:], x.continuous[1:], y[:-1], y[1:]]) for x, y in examples]
         table = np.concatenate(tables) if tables else np.zeros((0, SIZE + 1))
         table = table[~np.isnan(table).any(axis=1)]
         if len(table) < 2 * SIZE:
             raise InputError(f"only {len(table)} melody notes to learn from")
         interval, rows = table[:, 0], table[:, 1:]
-        pooled_mean, pooled_moment = rows.mean(axis=0), rows.T @ rows / len(rows)
+        notes = _ADAPTED_NOTES if prior else _POOLED_NOTES
+        start = prior or cls(np.tile(rows.mean(axis=0), (CLASSES, 1)), np.tile(np.cov(rows.T), (CLASSES, 1, 1)))
         means, covariances = [], []
-        for own in (rows[interval == number] for number in range(CLASSES)):
-            mean = (own.sum(axis=0) + _PRIOR_NOTES * pooled_mean) / (len(own) + _PRIOR_NOTES)
-            moment = (own.T @ own + _PRIOR_NOTES * pooled_moment) / (len(own) + _PRIOR_NOTES)
+        for number, (centre, spread) in enumerate(zip(start.mean, start.covariance, strict=True)):
+            own = rows[interval == number]
+            mean = (own.sum(axis=0) + notes * centre) / (len(own) + notes)
+            moment = (own.T @ own + notes * (spread + np.outer(centre, centre))) / (len(own) + notes)
             means.append(mean)
             covariances.append(moment - np.outer(mean, mean) + _FLOOR)
         return cls(np.array(means), np.array(covariances))

@@ -17,6 +17,7 @@ from .features import CLASSES, TARGETS, Features, features, targets
 from .network import SIZE, Network
 
 VERSION = 1
+_LARGEST = 100.0  # far beyond any mean or covariance of log ratios
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +26,20 @@ class Trained:
     credit: str = ""  # the data that it learnt from, and that data's licence
 
     @classmethod
-    def fit(cls, pieces: Sequence[Piece], credit: str = "") -> Trained:
-        examples = [(features(piece.analysis.melody), targets(piece, take)) for piece in pieces for take in piece.takes]
-        return cls(tuple(Network.fit((x, y[target]) for x, y in examples) for target in range(len(TARGETS))), credit)
+    def fit(
+        cls, pieces: Sequence[Piece], credit: str = "", moving_mean_notes: int = 0, prior: Trained | None = None
+    ) -> Trained:
+        """With a `prior`, that model is adapted, and its credit is kept."""
+        examples = [
+            (features(piece.analysis.melody), targets(piece, take, moving_mean_notes))
+            for piece in pieces
+            for take in piece.takes
+        ]
+        networks = tuple(
+            Network.fit(((x, y[target]) for x, y in examples), prior.networks[target] if prior else None)
+            for target in range(len(TARGETS))
+        )
+        return cls(networks, f"{credit} Adapted from: {prior.credit}".strip() if prior else credit)
 
     def predict(self, features: Features, mode: str) -> Floats:
         """By target and melody note."""
@@ -47,8 +59,11 @@ class Trained:
             tables = [document["networks"][target] for target in TARGETS]
             means = np.array([table["mean"] for table in tables], float).reshape(len(TARGETS), CLASSES, SIZE)
             covariances = np.array([table["covariance"] for table in tables], float).reshape(*means.shape, SIZE)
-            if not np.isfinite(means).all() or not np.isfinite(np.linalg.cholesky(covariances)).all():
+            sane = (np.abs(means) < _LARGEST).all() and (np.abs(covariances) < _LARGEST).all()
+            if not sane or not np.allclose(covariances, covariances.swapaxes(-1, -2), atol=1e-6):
                 raise ValueError
-        except (KeyError, TypeError, ValueError):
+            if np.linalg.eigvalsh(covariances).min() < 1e-6:
+                raise ValueError
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(f"{path}: the yqx model in it is damaged") from None
         return cls(tuple(map(Network, means, covariances)), str(document.get("credit", "")))

@@ -1,0 +1,111 @@
+"""How near a model comes to human performances, on pieces that it has not learnt from.
+
+The measures are YQX's three targets along the melody. A figure is Pearson's r with one performance, averaged over
+a piece's performances and then over pieces.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from ..score import InputError
+from ..score.arrays import Floats
+from .blend import Blender, Layer, Mix
+from .corpus import Piece, Progress, Take, no_progress
+from .expression import Expression
+from .model import Model, Values
+from .parameter import Loaded, Value
+from .yqx import shipped
+from .yqx.features import features, targets
+from .yqx.network import MODES
+from .yqx.trained import Trained
+
+Learn = Callable[[Sequence[Piece], Progress], Mapping[str, Value]]  # gives the model's own settings
+Table = dict[str, dict[str, Floats]]  # by row and piece, the r of each target
+
+PLAIN = "as written"
+_OPENING_NOTES = 24
+_LEAST_NOTES = 8
+
+
+def learner(name: str, model: Model, moving_mean_notes: int = 0) -> Learn | None:
+    """`learn` from the module `learning` in a model's package, if it has one."""
+    if name == "yqx":
+        return lambda pieces, _: {"file": Loaded(Path(), Trained.fit(pieces, "", moving_mean_notes))}
+    package = import_module(model.express.__module__).__package__
+    if not package or not find_spec(f"{package}.learning"):
+        return None
+    return getattr(import_module(f"{package}.learning"), "learn", None)
+
+
+def split(pieces: Sequence[Piece], folds: int) -> list[list[Piece]]:
+    """Deal the pieces out in turn. Scores that open with the same notes are versions of one, and stay together."""
+    works: dict[bytes, list[Piece]] = {}
+    for piece in pieces:
+        works.setdefault(piece.analysis.melody.pitch[:_OPENING_NOTES].tobytes(), []).append(piece)
+    if len(works) < 2:
+        raise InputError("cross-validation needs two pieces or more; --folds 0 measures without learning")
+    hands = (list(works.values())[fold::folds] for fold in range(min(folds, len(works))))
+    return [[piece for work in hand for piece in work] for hand in hands]
+
+
+def evaluate(
+    name: str,
+    model: Model,
+    values: Values,
+    pieces: Sequence[Piece],
+    folds: int = 3,
+    moving_mean_notes: int = 0,
+    progress: Progress = no_progress,
+) -> Table:
+    """The plain reading, the model's performance and, for YQX, its network alone in each mode.
+
+    With no folds, or for a model that does not learn, `values` are measured as they are.
+    """
+    learn = learner(name, model, moving_mean_notes) if folds else None
+    table: Table = {}
+    for held_out in progress(split(pieces, folds) if learn else [pieces], "Folds"):
+        learnt = learn([piece for piece in pieces if piece not in held_out], progress) if learn else {}
+        chosen = {**values.by_name, **{key.removeprefix(f"{name}/"): value for key, value in learnt.items()}}
+        for piece in progress(held_out, "Measuring"):
+            rows = _predictions(name, model, replace(values, by_name=chosen), piece, moving_mean_notes)
+            played = [targets(piece, take, moving_mean_notes) for take in piece.takes]
+            label = piece.name
+            while label in table.get(PLAIN, ()):
+                label += "'"
+            for row, predicted in rows.items():
+                found = [[correlation(*pair) for pair in zip(predicted, one, strict=True)] for one in played]
+                table.setdefault(row, {})[label] = np.mean(found, axis=0)
+    return table
+
+
+def rendered(piece: Piece, expression: Expression) -> Take:
+    """An expression at full weight, in the form of a human performance."""
+    analysis, one = piece.analysis, np.ones(1)
+    mix = Mix(one, one, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0)
+    blender = Blender(analysis, [Layer.of(replace(expression, added=None), analysis)])
+    _, on, off, velocity = blender.blend(mix, np.ones(len(piece.score.notes)))
+    return Take("", on, off - on, velocity.astype(float), piece.score.notes.beat, np.zeros(0), np.zeros(0))
+
+
+def correlation(first: Floats, second: Floats) -> float:
+    """Pearson's r where both are known; 0 if either does not vary."""
+    known = ~np.isnan(first + second)
+    if known.sum() < _LEAST_NOTES or min(first[known].std(), second[known].std()) < 1e-6:
+        return 0.0
+    return float(np.corrcoef(first[known], second[known])[0, 1])
+
+
+def _predictions(name: str, model: Model, values: Values, piece: Piece, moving_mean_notes: int) -> dict[str, Floats]:
+    expressions = {PLAIN: Expression(), name: model.express(piece.score, piece.analysis, values)}
+    rows = {row: targets(piece, rendered(piece, one), moving_mean_notes) for row, one in expressions.items()}
+    if name == "yqx":
+        trained, context = values.file("file") or shipped(), features(piece.analysis.melody)
+        rows |= {f"network, {mode}": trained.predict(context, mode) for mode in MODES}
+    return rows
