@@ -49,7 +49,7 @@ PARAMETERS = (
     Parameter(
         "tolerance", 0.001, "The mean is steady if no note of it moves more in a cycle", 1e-6, 0.1, logarithmic=True
     ),
-    Parameter("freeze", 0, "Evolve no further than freeze-beat", kind="switch"),
+    Parameter("freeze", 0, "Stop evolving where the music is", kind="switch", stamps="freeze-beat"),
     Parameter("freeze-beat", 0.0, "Where a frozen population stopped evolving", 0, MAX_BEATS, "beats"),
     # What is heard.
     Parameter("heard", "one", "Whose performance is played", kind="choice", choices=("one", "best", "mean")),
