@@ -16,6 +16,7 @@ _SLOWEST_BPM, _FASTEST_BPM = 10, 600
 _NUMBER = re.compile(r"[-+]?\d{1,9}(?:[.,]\d{1,9})?", re.ASCII)
 _METER = re.compile(r"(\d{1,3}) ?/ ?(\d{1,3})", re.ASCII)
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_LEGEND_FRETS = re.compile(r"[xX0-9]{4,7}|(?:[xX]|[0-9]{1,2})(?:-(?:[xX]|[0-9]{1,2})){5}")
 _MUTES = ("x", "n", "-", "-1")
 # A header needs a value of the right form, so that a lyric that starts with "Time" stays a lyric.
 _HEADERS = {
@@ -37,6 +38,19 @@ def read_header(song: Song, line: str) -> bool:
             apply(song, name, found[1] or "")
             return True
     return False
+
+
+def read_legend(song: Song, line: str) -> bool:
+    """Define the shapes of a line such as "G: 320033  C: x32010". False if it is no such line."""
+    words = re.sub(r"[:=|()\[\]]| - ", " ", line).split()
+    names, frets = words[::2], words[1::2]
+    if "|" in line[:1] or not names or len(names) != len(frets) or not all(map(_LEGEND_FRETS.fullmatch, frets)):
+        return False
+    if not all(name[0].isupper() and is_chord(name) for name in names):
+        return False
+    for name, shape in zip(names, frets, strict=True):
+        _define(song, [name, "frets", *(shape.split("-") if "-" in shape else shape)])
+    return True
 
 
 def apply(song: Song, name: str, value: str) -> None:

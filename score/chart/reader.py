@@ -5,18 +5,18 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ..encoding import decode_narrow, wide_encoding
 from ..errors import InputError
 from ..limits import MAX_TEXT_BYTES
 from ..model import Score
 from ..names import tidy
+from ..textfile import decode_text
 from . import directives
 from .barlines import cells, holds_bars, read_bars
 from .build import build_score
 from .song import Song
-from .words import SECTION, are_chords, is_chord, split_times, unwrapped
+from .words import SECTION, are_chords, is_chord, line_of_chords, split_times, unwrapped
 
-_LINE_END = re.compile("\r*\n|[\r\u0085\u2028\u2029]")
+_WEB_TAGS = re.compile(r"\[/?(?:ch|tab)\]|[\u200b-\u200f]")  # what comes along with text from a chord site
 _DIRECTIVE = re.compile(r"\{ ?([A-Za-z_]+)(?:-(\w+)(!?))?(?: ?[: ] ?([^{}]*))?\}")
 _OF_CHORDPRO = re.compile(r"title|t|subtitle|st|key|tempo|time|capo|define|so[cvbg]|start_of_\w+")
 _SHORT = {"c": "chorus", "v": "verse", "b": "bridge", "g": "grid", "t": "tab"}
@@ -25,6 +25,7 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]")
 _BRACKETS_OR_SIGNS = re.compile(r"\[([^\[\]]*)\]|(:?\|[|:]{0,2}|(?<!\S)[./%](?!\S))")
 _HEADING = re.compile(r"\[([^\[\]|]{1,40})\]:?|([^\W_][\w .'-]{0,39}):(?!\|)")
 _TABLATURE = re.compile(r"[A-Ga-g]?[#b]? ?[|:]{0,2}[-\d][-\dhpbrxsv/\\~^*().<>=|:]{7,}")
+_REMARK = re.compile(r"(?<= )\((?:[a-z]|[A-Z][a-z]{3})[^()]{2,60}\)")
 _STRUMS = re.compile(r"\|[sS]\b")
 _SPACED_SHAPE = re.compile(r"(?<=\d); (?=\d)")
 _LEAST_SHARE = 0.1  # of a text's lines that hold chords, for it to be taken for a chart
@@ -34,11 +35,11 @@ def read_chart(data: bytes, *, repeats: bool = True) -> Score | None:
     """The chart as a score without notes, or None if the data is no chart."""
     if len(data) > MAX_TEXT_BYTES:
         return None
-    encoding = wide_encoding(data)
-    text = data.decode(encoding, "replace") if encoding else decode_narrow(data)
-    if "\0" in text:
+    try:
+        text = _WEB_TAGS.sub("", decode_text(data))
+    except InputError:
         return None
-    lines = [" ".join(line.split()) for line in _LINE_END.split(text.replace("\ufeff", "").rstrip("\x1a"))]
+    lines = [" ".join(line.split()) for line in text.split("\n")]
     reader = _Reader()
     reader.read(lines)
     if not reader.found_a_chart():
@@ -98,7 +99,7 @@ class _Reader:
         elif self.in_grid and "|" in line:
             self.chord_lines += 1
             read_bars(song, _BRACKETS.sub(r"\1", line), margins=True)
-        elif not directives.read_header(song, line):
+        elif not (directives.read_header(song, line) or directives.read_legend(song, line)):
             self.text_lines += 1
             self.music(self.after_heading(line))
 
@@ -169,11 +170,11 @@ class _Reader:
             barred = "|" in " ".join(bracketed)
             line, words = " ".join([*bracketed, f"x{times}" if times else ""]), bracketed
         else:
-            barred, words = holds_bars(line), cells(text)
+            barred, words = holds_bars(line), cells(_REMARK.sub("", text))
         chords = [word for word in words if word not in (".", "/")]
         if barred:
             read_bars(song, line)
-        elif bracketed or are_chords([word for word in chords if word != "%"]):
+        elif chords := chords if bracketed else line_of_chords(chords):
             first = len(song.bars)
             for word in chords:
                 song.add_bar(() if word == "%" else ((0.0, song.symbol(word)),))
@@ -189,7 +190,7 @@ def _bracketed(line: str) -> list[str]:
     """A line's chords in square brackets, with its bar lines and beat marks. Empty if it has no such chords."""
     words, has_chord = [], False
     for inside, sign in _BRACKETS_OR_SIGNS.findall(line):
-        inside = inside.strip()
+        inside = inside.strip().rstrip(":") if "|" not in inside else inside
         if inside.startswith("*") or SECTION.fullmatch(inside) or split_times(inside)[1]:
             continue
         found = [unwrapped(inside)] if is_chord(inside) else cells(inside)

@@ -19,7 +19,8 @@ _TIMES = re.compile(
 )
 # These can be read as chords, but a line of nothing else is sung.
 _SUNG = re.compile(r"[A-G]b?(?:o|h|j|m[ai]|dom|add|no|alt)+,?", re.IGNORECASE)
-_MISTYPED = re.compile(r"[A-H][#b]?(?:m|maj|min|dim|sus|add)?[\d#/(%+]\S*")
+_STRAY_COMMA = re.compile(r",[^)]*$")  # as in a table of figures
+_MISTYPED = re.compile(r"[A-H][#b]?(?:m|maj|min|dim|sus|add)?[\d#/(%+][^\s,]*")
 
 
 def is_chord(word: str) -> bool:
@@ -30,7 +31,7 @@ def is_chord(word: str) -> bool:
         except InputError:
             return False
     try:
-        return word[:1] in "ABCDEFGNnt" and bool(parse_chord(word))
+        return word[:1] in "ABCDEFGNnt" and not _STRAY_COMMA.search(word) and bool(parse_chord(word))
     except InputError:
         return False
 
@@ -40,6 +41,16 @@ def are_chords(words: list[str]) -> bool:
     if not all(_MISTYPED.fullmatch(word) or is_chord(word) for word in words):
         return False
     return any(is_chord(word) and not _SUNG.fullmatch(word) for word in words)
+
+
+def line_of_chords(words: list[str]) -> list[str]:
+    """The chords of a line, without the remarks among them. Empty if the line is prose or lyrics."""
+    if not words or not (_MISTYPED.fullmatch(words[0]) or is_chord(words[0])):
+        return []
+    kept = [word for word in words if word == "%" or _MISTYPED.fullmatch(word) or is_chord(word)]
+    unmistakable = len(kept) > 2 or len(kept) == len(words) or any(_MISTYPED.fullmatch(word) for word in kept)
+    enough = unmistakable and 2 * len(kept) >= len(words)
+    return kept if enough and are_chords([word for word in kept if word != "%"]) else []
 
 
 def split_times(text: str) -> tuple[str, int]:

@@ -140,6 +140,8 @@ class _Reader:
 
     def number(self, token: Token) -> None:
         number, after, beyond = token.number, self.peek().meaning, self.peek(1).number
+        if self.peek().number == number:
+            raise Misplaced(self.peek().at, "repeats what the symbol has said")
         is_head = not self.headed and not self.mode
         stacks = is_head and number > 7 and self.notation.readings["extension"] == "stacked"
         plus_is_major = self.notation.readings["seven-plus"] == "major"

@@ -1,0 +1,15 @@
+"""Guitar (Costalonga, Vicari and Miletto 2008): chord symbols played by a left hand and a right hand.
+
+The left hand works out shapes for the instrument and chooses a path through them. The right hand repeats a
+pattern of strokes. Their notes become a part of the score, which the other models then shape like any other.
+"""
+
+from ..model import Model
+from .arrangement import arrange, express
+from .hearing import hear
+from .parameters import PARAMETERS
+from .showing import describe
+
+__all__ = ["MODEL", "describe"]
+
+MODEL = Model("Plays chord symbols as a guitarist would", PARAMETERS, express, arrange=arrange, hear=hear)

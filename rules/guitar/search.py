@@ -1,0 +1,174 @@
+"""Every way to lay a chord on the strings, and what each costs in comfort and sound."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...score.arrays import Bools, Floats, Ints
+from ..kernel import kernel
+from .fingering import Hand, finger
+
+ANY_OCTAVE, FIRST_OCTAVE, HIGHER_OCTAVE = 0, 1, 2
+
+# Comfort.
+_FROM_NUT = 0.15  # for each fret up the neck
+_FROM_POSITION = 0.6  # for each fret from a position that was asked for
+_OPEN_FRETS = 3  # open strings belong with a hand in these frets
+_STRAY_OPEN = 0.5  # for an open string, for each fret that the hand goes beyond them
+_TREBLE_MUTE, _INNER_MUTE = 0.35, 0.5  # such a string has to be damped; one below the bass is only missed
+_MOST_INNER_MUTES = 2
+# Sound.
+_SILENT_STRING = 0.3
+_THIN, _FULL_VOICES = 1.0, 4  # for each voice short of a full chord
+_INVERSION = 1.0
+_UNISON, _CROSSING = 0.5, 0.4  # a string that sounds no higher than the one before it
+_LOW_THIRD, _LOW_SECOND, _MUDDY_BELOW = 0.2, 0.8, 48  # a third below C3, and a second up to a third higher
+_SEMITONE = 0.3  # between neighbouring voices
+_HOLE, _WIDEST_STEP = 0.15, 9  # for each semitone beyond a sixth between upper voices
+
+
+class Tones(NamedTuple):
+    """What a shape may do with each of the twelve pitch classes."""
+
+    copies: Ints  # how often it may sound; 0 outside the chord
+    in_octaves: Bools  # it may sound in two octaves
+    in_unison: Bools  # it may sound twice at one pitch
+    octave: Ints  # where it lies above the lowest root
+    missing: Floats  # the cost of leaving it out; infinite if the chord needs it
+    doubled: Floats  # the cost of each further copy
+    root: int
+    bass: int
+
+
+class Limits(NamedTuple):
+    last_fret: int
+    position: int  # the fret for the index finger; 0 for as low as is easy
+    adjacent: bool  # no silent string between two that sound
+    fewest: int  # voices
+    most: int
+    has_bass: bool  # the lowest note is heard as the bass
+    inversions: bool
+
+
+@kernel
+def best_shapes(open_pitches: Ints, tones: Tones, hand: Hand, limits: Limits, keep: int) -> tuple[Ints, Ints, Floats]:
+    """The frets, fingers and cost of the `keep` cheapest shapes, cheapest first. The search is depth-first."""
+    strings = len(open_pitches)
+    kept, costs, count = np.zeros((keep, 2, strings), np.int64), np.full(keep, np.inf), 0
+    frets, fingers = np.full(strings, -2), np.zeros(strings, np.int64)
+    copies = np.zeros(12, np.int64)
+    # Before each string: lowest and highest fret, voices, fingers at the least, inner mutes, and mutes just passed.
+    state = np.zeros((strings + 1, 6), np.int64)
+    state[0, 0] = 99
+    at = 0
+    while at >= 0:
+        low, high, voices, down = state[at, 0], state[at, 1], state[at, 2], state[at, 3]
+        inner, passed = state[at, 4], state[at, 5]
+        fret = frets[at] + 1
+        if fret > 0:
+            copies[(open_pitches[at] + fret - 1) % 12] -= 1
+        may_sound = voices < limits.most and inner + passed <= (0 if limits.adjacent else _MOST_INNER_MUTES)
+        last = min(limits.last_fret, low + hand.stretch - 1) if may_sound else -1
+        bass_only = voices == 0 and limits.has_bass and not limits.inversions
+        while 0 <= fret <= last:
+            tone = (open_pitches[at] + fret) % 12
+            in_reach = fret == 0 or fret > high - hand.stretch
+            if in_reach and copies[tone] < tones.copies[tone] and (tone == tones.bass or not bass_only):
+                break
+            fret += 1
+        if fret > last:
+            frets[at] = -2
+            at -= 1
+            continue
+        frets[at] = fret
+        if fret < 0:
+            passed += voices > 0
+        else:
+            copies[(open_pitches[at] + fret) % 12] += 1
+            voices, inner, passed = voices + 1, inner + passed, 0
+        if fret > 0:
+            before = at - 1
+            while before >= 0 and frets[before] > fret:
+                before -= 1
+            low, high, down = min(low, fret), max(high, fret), down + (before < 0 or frets[before] != fret)
+        if down > hand.fingers or voices + strings - 1 - at < limits.fewest:
+            continue
+        if at < strings - 1:
+            at += 1
+            state[at, 0], state[at, 1], state[at, 2], state[at, 3] = low, high, voices, down
+            state[at, 4], state[at, 5] = inner, passed
+            continue
+
+        cost = _SILENT_STRING * (strings - voices) + _THIN * max(_FULL_VOICES - voices, 0)
+        cost += _TREBLE_MUTE * passed
+        for tone in range(12):
+            cost += tones.doubled[tone] * (copies[tone] - 1) if copies[tone] else tones.missing[tone]
+        if cost < costs[keep - 1]:
+            cost += _place(frets, low if high else 0, high, inner, hand.neck, limits)
+            cost += _voicing(open_pitches, frets, tones, limits)
+        if cost < costs[keep - 1]:
+            cost += finger(frets, hand, fingers)
+        if cost < costs[keep - 1]:
+            row = min(count, keep - 1)
+            count = row + 1
+            while row and costs[row - 1] > cost:
+                costs[row] = costs[row - 1]
+                for string in range(strings):
+                    kept[row, 0, string], kept[row, 1, string] = kept[row - 1, 0, string], kept[row - 1, 1, string]
+                row -= 1
+            costs[row] = cost
+            for string in range(strings):
+                kept[row, 0, string], kept[row, 1, string] = frets[string], fingers[string]
+    return kept[:count, 0].copy(), kept[:count, 1].copy(), costs[:count].copy()
+
+
+@kernel
+def _place(frets: Ints, low: int, high: int, inner: int, neck: float, limits: Limits) -> float:
+    """The cost of where the hand is, and of the open and damped strings under it. An open bass strays half as much."""
+    cost = _FROM_POSITION * abs(low - limits.position) if limits.position else _FROM_NUT * max(low - 1, 0)
+    share, has_open = 0.5, False
+    for fret in frets:
+        if fret == 0:
+            has_open = True
+            cost += share * _STRAY_OPEN * max(high * neck - _OPEN_FRETS, 0.0)
+        if fret >= 0:
+            share = 1.0
+    # A finger that leans over to damp one string is apt to touch an open one too.
+    return cost + _INNER_MUTE * inner * (1 + has_open)
+
+
+@kernel
+def _voicing(open_pitches: Ints, frets: Ints, tones: Tones, limits: Limits) -> float:
+    """The cost of how the notes lie; infinite for a bass, doubling or octave that is not allowed."""
+    cost, lowest, lowest_root, before, voice = 0.0, 999, 999, -1, 0
+    for string in range(len(frets)):
+        if frets[string] < 0:
+            continue
+        pitch = open_pitches[string] + frets[string]
+        lowest = min(lowest, pitch)
+        if pitch % 12 == tones.root:
+            lowest_root = min(lowest_root, pitch)
+        for other in range(string):
+            apart = pitch - open_pitches[other] - frets[other]
+            allowed = tones.in_octaves[pitch % 12] if apart else tones.in_unison[pitch % 12]
+            if frets[other] >= 0 and apart % 12 == 0 and not allowed:
+                return np.inf
+        # Where the strings do not rise in pitch, as on a ukulele, close and crossed voices are the usual sound.
+        step = pitch - before
+        cost += _UNISON * (step == 0)
+        if voice and limits.has_bass:
+            cost += _CROSSING if step < 0 else _SEMITONE if step == 1 else 0.0
+            cost += _LOW_SECOND * (1 <= step <= 2 and before < _MUDDY_BELOW + 4)
+            cost += _LOW_THIRD * (3 <= step <= 4 and before < _MUDDY_BELOW)
+            cost += _HOLE * max(step - _WIDEST_STEP, 0) * (voice > 1)
+        before, voice = pitch, voice + 1
+    for string in range(len(frets)):
+        pitch = open_pitches[string] + frets[string]
+        wanted = tones.octave[pitch % 12] if frets[string] >= 0 and lowest_root < 999 else ANY_OCTAVE
+        if wanted != ANY_OCTAVE and (pitch > lowest_root + 12) != (wanted == HIGHER_OCTAVE):
+            return np.inf
+    if lowest % 12 != tones.bass and (limits.has_bass or tones.bass != tones.root):
+        return cost + _INVERSION if limits.inversions or not limits.has_bass else np.inf
+    return cost
