@@ -1,0 +1,43 @@
+"""`agogic train pianist`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ..options import PATH, output_option
+from ..terminal import progress, say
+
+_ENOUGH_PIECES = 50  # to start from nothing
+
+
+@click.command("pianist")
+@click.argument("corpus", type=PATH)
+@output_option("MODEL.json", "The model, for the setting pianist/file.")
+@click.option(
+    "--adapt/--from-nothing", default=None,
+    help=f"Adapt the shipped model, or learn anew with the `train` extra. Default: adapt below {_ENOUGH_PIECES} pieces.",
+)  # fmt: skip
+@click.option("--credit", default="", help="The data's source and licence, kept in the model.")
+def command(corpus: Path, output: Path, adapt: bool | None, credit: str) -> None:
+    """Learn the pianist from the performances in a folder, or adapt it to a few minutes of playing."""
+    from ....rules.corpus import read_corpus
+    from ....rules.pianist import adapting, learning
+    from ....rules.pianist.trained import shipped
+    from ....score.files import naming
+    from ....score.saving import check_writable, write_atomically
+
+    check_writable(output)
+    if adapt is False:
+        learning.check_can_fit()
+    pieces = read_corpus(corpus, progress)
+    adapts = len(pieces) < _ENOUGH_PIECES if adapt is None else adapt
+    with naming(corpus):
+        if adapts:
+            trained = adapting.adapt(shipped(), pieces, progress, credit)
+        else:
+            trained = learning.fit(pieces, progress, credit=credit)
+    write_atomically(output, trained.to_json().encode())
+    heard = f"{sum(len(piece.takes) for piece in pieces)} performances of {len(pieces)} pieces"
+    say(f"{'adapted the shipped model to' if adapts else 'learnt from'} {heard}: {output}")

@@ -1,0 +1,115 @@
+"""The pianist: YQX's idea, from a note's context to how it is played, carried as far as the data allows.
+
+A small network, learnt from concert pianists, predicts the average performance of every note and chord: loudness,
+touch, chord spread, tempo and pedal. That average is then given a human's range and a take's own variation.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...score import Mark, Score
+from ...score.arrays import Floats
+from ..analysis import Analysis
+from ..expression import Expression
+from ..model import Model, Values
+from ..parameter import Parameter
+from . import shaping
+from .instruments import PIANOS, SUSTAINING, played_on
+from .network import Inputs
+from .pedal import pedal_curves, plan_pedal
+from .styles import STYLES, in_style
+from .swells import CONTROLLERS, swell_curves
+from .targets import Playing
+from .texture import Texture
+from .trained import Trained, shipped
+
+__all__ = ["MODEL"]
+
+_PEDAL_ODDS = 3.0  # log odds for each unit of the setting
+
+PARAMETERS = (
+    Parameter(
+        "style", "auto", "Play as pianists play the music of a period; auto goes by the score",
+        kind="choice", choices=("auto", *STYLES),
+    ),
+    Parameter("rubato", 1.0, "How far the tempo bends, and breathes between phrases", 0, 2),
+    Parameter("ritardando", 1.0, "How far the ending slows", 0, 2),
+    Parameter("dynamics", 1.0, "How far the loudness departs from what is written", 0, 2),
+    Parameter("voicing", 1.0, "How far the melody stands out of its chord", 0, 2),
+    Parameter("spread", 1.0, "Melody lead and chord spread", 0, 4),
+    Parameter("pedal", 1.0, "Sustain pedal where none is written: 0 is none, 2 is wherever it stays clean", 0, 2),
+    Parameter(
+        "swell", "off", "Swell the long notes of strings, winds and organs: on expression (CC11) or breath (CC2)",
+        kind="choice", choices=("off", *CONTROLLERS),
+    ),
+    Parameter("variation", 0.15, "How far each seed's take strays: 1 is as far as a pianist does", 0, 1.5),
+    Parameter(
+        "file", "", "A model made by `agogic train pianist`; empty for the shipped one", kind="file", read=Trained.read
+    ),
+)  # fmt: skip
+
+
+def express(score: Score, analysis: Analysis, values: Values) -> Expression:
+    texture = Texture.of(analysis)
+    if texture is None:
+        return Expression()
+    trained: Trained = values.file("file") or shipped()
+    playing = _take(texture, trained, values)
+    piano, sustaining = (played_on(score, programs)[texture.rows] for programs in (PIANOS, SUSTAINING))
+
+    # A band keeps its drummer's time, and a recording keeps its own.
+    steady = score.off_grid or score.notes.has(Mark.DRUM).any()
+    bends = (0.0, 0.0) if steady else (values.number("rubato"), values.number("ritardando"))
+    log_tempo = analysis.keeping_tempo(-analysis.on_grid(texture.beat, shaping.stretch(texture, playing, *bends)))
+    clock = np.append(0.0, np.cumsum(analysis.step_seconds * np.exp(-log_tempo)))
+    step_seconds = np.maximum(np.diff(np.interp(texture.edges, analysis.grid, clock)), 1e-4)
+
+    amount = values.number("pedal")
+    pedalling = plan_pedal(texture, playing, piano, step_seconds, _PEDAL_ODDS * (amount - 1) if amount else -np.inf)
+    curves = pedal_curves(texture, pedalling, piano, step_seconds)
+    velocity = shaping.velocities(texture, playing, values.number("dynamics"), values.number("voicing"))
+    if controller := CONTROLLERS.get(values.text("swell")):
+        curves += tuple(swell_curves(texture, sustaining, velocity, controller))
+
+    def by_row(column: Floats) -> Floats:
+        filled = np.zeros(len(score.notes))
+        filled[texture.rows] = column
+        return filled
+
+    log_velocity = by_row(np.log(velocity / score.notes.velocity[texture.rows]))
+    if score.off_grid:
+        return Expression(log_velocity=log_velocity, curves=curves)
+    return Expression(
+        log_tempo=log_tempo,
+        offset_seconds=by_row(shaping.offsets_seconds(texture, playing, step_seconds, values.number("spread"))),
+        log_velocity=log_velocity,
+        log_length=by_row(shaping.log_lengths(texture, playing, pedalling, step_seconds, piano, sustaining)),
+        curves=curves,
+    )
+
+
+class _Predicted(NamedTuple):
+    by: Trained
+    playing: Playing
+
+
+# The network's part depends on no setting, so a moving fader does not run it again.
+_predicted: WeakKeyDictionary[Analysis, _Predicted] = WeakKeyDictionary()
+
+
+def _take(texture: Texture, trained: Trained, values: Values) -> Playing:
+    known = _predicted.get(texture.analysis)
+    if known is None or known.by is not trained:
+        known = _predicted[texture.analysis] = _Predicted(trained, trained.predict(Inputs.of(texture)))
+    playing = known.playing
+    if style := STYLES.get(values.text("style")):
+        playing = in_style(texture, playing, style)
+    strayed, variation = trained.residuals.draw(texture, playing, values.seed), values.number("variation")
+    return Playing(*(mean + variation * own for mean, own in zip(playing, strayed, strict=True)))
+
+
+MODEL = Model("A network learnt from concert pianists plays every note, and the pedal", PARAMETERS, express)

@@ -1,0 +1,177 @@
+"""Training one network from nothing. This is the only module that needs PyTorch."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from .examples import Example
+from .network import DILATIONS, LAYERS, Network
+
+_PASSAGES, _PASSAGE_CHORDS = 12, 160  # in one step
+_LEARNING_RATE, _WEIGHT_DECAY, _WARM_STEPS = 4e-3, 0.3, 50
+_INPUT_DROPOUT, _DROPOUT = 0.15, 0.1
+_LEAST_SPREAD = 0.3  # of a feature: a rare mark is not blown up
+# How much of a passage's mean error is forgiven: the level of a whole passage is largely the player's choice.
+_NOTES_FORGIVEN, _STRETCH_FORGIVEN = (0.25, 0.5, 0.5, 0.0), 0.25
+_STRETCH_WEIGHT, _STRETCH_OUTLIER = 1.2, 3.0
+_NOISE_SIZE = 1 << 22
+
+Batch = dict[str, Tensor]
+
+
+class Twin(nn.Module):
+    """network.py's layers, over a batch of passages, with standardised inputs."""
+
+    def __init__(self, examples: Sequence[Example], random: np.random.Generator) -> None:
+        super().__init__()
+        self.layers = nn.ModuleDict({name: nn.Linear(*shape) for name, shape in LAYERS.items()})
+        self._random = random
+        noise = torch.from_numpy(random.random(_NOISE_SIZE, np.float32))
+        self._masks = {share: (noise > share) / (1 - share) for share in (_INPUT_DROPOUT, _DROPOUT)}
+        self._scales = {}
+        for kind in ("notes", "chords"):
+            table = np.concatenate([getattr(example.inputs, kind)[::7] for example in examples])
+            spread = np.maximum(table.std(axis=0), _LEAST_SPREAD)
+            self._scales[kind] = torch.from_numpy(table.mean(axis=0)), torch.from_numpy(1 / spread)
+
+    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        layers, chord, place = self.layers, batch["chord"], batch["place"]
+        notes, chords = (
+            self._dropped((batch[kind] - mean) * scale, _INPUT_DROPOUT) for kind, (mean, scale) in self._scales.items()
+        )
+        note = layers["note"](notes).relu()
+        mean = _sums(note, chord) / torch.bincount(chord)[:, None]
+        outer = note.index_select(0, batch["top"]), note.index_select(0, batch["bottom"])
+        state = layers["chord"](torch.cat([chords, *outer, mean], 1))
+        # Passages lie side by side, the short ones filled out with silence.
+        shape = (int(batch["passage"][-1]) + 1, -1)
+        size = shape[0] * int(batch["longest"])
+        there = torch.zeros(size).index_fill(0, place, 1.0).view(*shape, 1)
+        state = torch.zeros(size, state.shape[1]).index_copy(0, place, state).view(*shape, state.shape[1])
+        for block, reach in enumerate(DILATIONS):
+            padded = functional.pad(state if size == len(place) else state * there, (0, 0, reach, reach))
+            seen = layers[f"look{block}"](torch.cat([padded[:, : -2 * reach], state, padded[:, 2 * reach :]], 2))
+            state = state + layers[f"add{block}"](self._dropped(seen.relu(), _DROPOUT))
+        state = self._dropped(state.view(size, -1).index_select(0, place), _DROPOUT)
+        note = (layers["note_again"](notes) + layers["context"](state).index_select(0, chord)).relu()
+        return (
+            layers["note_out"](layers["note_last"](note).relu()),
+            layers["chord_out"](layers["chord_last"](state).relu()),
+        )
+
+    def _dropped(self, values: Tensor, share: float) -> Tensor:
+        """Dropout from a stock of noise: drawing it afresh would take a third of the time."""
+        if not self.training:
+            return values
+        mask, count = self._masks[share], values.numel()
+        mask = mask.repeat(count // len(mask) + 1) if count >= len(mask) else mask
+        start = int(self._random.integers(len(mask) - count))
+        return values * mask[start : start + count].view(values.shape)
+
+    def exported(self) -> Network:
+        """With the standardising folded into the layers that read features."""
+        weights, network = self.state_dict(), {}
+        for name in LAYERS:
+            layer = torch.cat([weights[f"layers.{name}.weight"].T, weights[f"layers.{name}.bias"][None]])
+            if kind := {"note": "notes", "note_again": "notes", "chord": "chords"}.get(name):
+                mean, scale = self._scales[kind]
+                layer[: len(mean)] *= scale[:, None]
+                layer[-1] -= mean @ layer[: len(mean)]
+            network[name] = layer.numpy()
+        return network
+
+
+def fit_network(
+    examples: Sequence[Example], shares: np.ndarray, steps: int, ticks: Iterable[int], seed: int
+) -> Network:
+    """`shares` is how often each example is drawn. `ticks` counts from 0 to `steps`."""
+    random = np.random.default_rng(seed)
+    torch.manual_seed(seed)
+    torch.set_flush_denormal(True)
+    twin = Twin(examples, random)
+    with torch.no_grad():
+        for name, weight in twin.named_parameters():
+            weight *= 0.3 if ".add" in name else 1.0  # each block starts by changing little
+    optimiser = torch.optim.AdamW(twin.parameters(), betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True)
+    for step in ticks:
+        optimiser.param_groups[0]["lr"] = _LEARNING_RATE * min((step + 1) / _WARM_STEPS, 1.0) * (1 - step / steps)
+        passages = [_passage(examples[at], random) for at in random.choice(len(examples), _PASSAGES, p=shares)]
+        batch = batch_of(passages)
+        optimiser.zero_grad()
+        _loss(batch, *twin(batch)).backward()
+        nn.utils.clip_grad_norm_(twin.parameters(), 1.0, foreach=True)
+        optimiser.step()
+    torch.set_flush_denormal(False)
+    return twin.exported()
+
+
+def _passage(example: Example, random: np.random.Generator) -> tuple[Example, int, int]:
+    """Openings and endings are drawn more than their share, since each piece has only one."""
+    count, beyond = len(example.chord_targets), _PASSAGE_CHORDS // 4
+    last_start = max(count - _PASSAGE_CHORDS, 0)
+    start = min(max(int(random.integers(-beyond, last_start + beyond)), 0), last_start)
+    return example, start, min(start + _PASSAGE_CHORDS, count)
+
+
+def batch_of(passages: Sequence[tuple[Example, int, int]]) -> Batch:
+    """From (example, first chord, end chord)."""
+    columns = defaultdict(list)
+    longest = max(end - start for _, start, end in passages)
+    notes_before = chords_before = beats_before = 0
+    for number, (example, start, end) in enumerate(passages):
+        inputs, chords = example.inputs, slice(start, end)
+        notes = slice(inputs.first[start], inputs.top[end - 1] + 1)
+        beat = np.unique(np.floor(example.edges[chords] + 1e-6), return_inverse=True)[1]
+        for name, column in {
+            "notes": inputs.notes[notes],
+            "note_targets": example.note_targets[notes],
+            "note_weights": example.note_weights[notes],
+            "chord": inputs.chord[notes] - start + chords_before,
+            "chords": inputs.chords[chords],
+            "chord_targets": example.chord_targets[chords],
+            "chord_weights": example.chord_weights[chords],
+            "top": inputs.top[chords] - notes.start + notes_before,
+            "bottom": inputs.bottom[chords] - notes.start + notes_before,
+            "passage": np.full(end - start, number),
+            "place": number * longest + np.arange(end - start),
+            "beat": beat + beats_before,
+            "beats": np.diff(example.edges[start : end + 1]).astype(np.float32),
+        }.items():
+            columns[name].append(column)
+        notes_before += notes.stop - notes.start
+        chords_before += end - start
+        beats_before += beat[-1] + 1
+    batch = {name: torch.from_numpy(np.concatenate(parts)) for name, parts in columns.items()}
+    return batch | {"longest": torch.tensor(longest)}
+
+
+def _loss(batch: Batch, notes: Tensor, chords: Tensor) -> Tensor:
+    passage, weights = batch["passage"], batch["chord_weights"]
+    owner, error = passage[batch["chord"]], notes - batch["note_targets"]
+    error = error - torch.tensor(_NOTES_FORGIVEN) * _means(error, batch["note_weights"], owner)[owner]
+    of_notes = (batch["note_weights"] * error**2).sum()
+
+    # Tempo counts twice: chord by chord, and beat by beat.
+    error = chords[:, 0] - batch["chord_targets"][:, 0]
+    error = (error - _STRETCH_FORGIVEN * _means(error, weights[:, 0], passage)[passage]) * weights[:, 0].sqrt()
+    errors = error, _means(error, batch["beats"] * (weights[:, 0] > 0), batch["beat"])
+    of_tempo = sum(functional.huber_loss(one, torch.zeros_like(one), delta=_STRETCH_OUTLIER) for one in errors)
+
+    of_pedal = functional.binary_cross_entropy_with_logits(
+        chords[:, 1:], batch["chord_targets"][:, 1:], weights[:, 1:], reduction="sum"
+    )
+    return (of_notes + of_pedal) / len(chords) + _STRETCH_WEIGHT * of_tempo
+
+
+def _sums(values: Tensor, group: Tensor) -> Tensor:
+    return torch.zeros(int(group[-1]) + 1, *values.shape[1:]).index_add(0, group, values)
+
+
+def _means(values: Tensor, weights: Tensor, group: Tensor) -> Tensor:
+    return _sums(values * weights, group) / (_sums(weights, group) + 1e-6)

@@ -1,0 +1,93 @@
+"""Learning a pianist from nothing."""
+
+from __future__ import annotations
+
+import importlib.util
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...score import InputError
+from ..corpus import Piece, Progress, no_progress
+from ..parameter import Loaded, Value
+from .examples import TOO_LITTLE, Example
+from .network import Inputs
+from .targets import Playing, measure
+from .texture import Texture
+from .trained import Trained
+from .variation import Residuals
+from .views import as_midi, moved
+
+__all__ = ["learn"]
+
+NETWORKS = 3
+_MOST_STEPS, _LEAST_STEPS, _CHORDS_A_STEP = 2000, 100, 60
+_VIEW_SHARES = (0.3, 0.22, 0.22, 0.13, 0.13)  # in the order of _views
+_LENGTH_POWER = 0.4  # a long piece is drawn more often than a short one, but not in proportion
+_MOST_SEMITONES, _TEMPO_SPREAD = 4, 0.25
+
+
+def learn(pieces: Sequence[Piece], progress: Progress = no_progress) -> dict[str, Value]:
+    """The settings with which MODEL plays what one network learns from these pieces alone."""
+    return {"file": Loaded(Path("learnt.json"), fit(pieces, progress, networks=1))}
+
+
+def check_can_fit() -> None:
+    if importlib.util.find_spec("torch") is None:
+        raise InputError("learning a pianist from nothing needs PyTorch: install Agogic with its `train` extra")
+
+
+def fit(
+    pieces: Sequence[Piece], progress: Progress = no_progress, networks: int = NETWORKS, credit: str = ""
+) -> Trained:
+    check_can_fit()
+    from .fitting import fit_network
+
+    copies = Counter(work_of(piece) for piece in pieces)
+    fitted = []
+    for seed in range(networks):
+        # Each network gets other keys and tempos, which makes their errors differ more.
+        random, examples, shares = np.random.default_rng(seed), [], []
+        for piece in progress(pieces, f"Preparing network {seed + 1} of {networks}"):
+            for view, share in zip(_views(piece, random), _VIEW_SHARES, strict=True):
+                if example := Example.of(view):
+                    examples.append(example)
+                    shares.append(share * len(example.edges) ** _LENGTH_POWER / copies[work_of(piece)])
+        if not examples:
+            raise InputError(TOO_LITTLE)
+        chords = sum(len(example.edges) for example in examples) // len(_VIEW_SHARES)
+        steps = min(max(chords // _CHORDS_A_STEP, _LEAST_STEPS), _MOST_STEPS)
+        ticks = progress(range(steps), f"Training network {seed + 1} of {networks}")
+        fitted.append(fit_network(examples, np.array(shares) / sum(shares), steps, ticks, seed))
+    trained = Trained(tuple(fitted), Residuals(np.zeros(0), np.zeros(0)), credit)
+    return replace(trained, residuals=Residuals.fit(_heard(trained, progress(pieces, "Measuring variation"))))
+
+
+def work_of(piece: Piece) -> str:
+    """The piece's name, without what ASAP adds for the same work with other repeats."""
+    return re.sub(r"_(no_\w*|extra_)?repeat$", "", piece.name)
+
+
+def _views(piece: Piece, random: np.random.Generator) -> list[Piece]:
+    others = [
+        moved(piece, int(random.integers(-_MOST_SEMITONES, _MOST_SEMITONES + 1)), random.lognormal(0, _TEMPO_SPREAD))
+        for _ in range(2)
+    ]
+    dynamics, tempos, staves, bare_staves = (random.random(4) < (0.5, 0.7, 0.7, 0.4)).tolist()
+    return [
+        piece,
+        *others,
+        as_midi(piece, dynamics=False, tempos=False, staves=bare_staves, touch=False),
+        as_midi(others[0], dynamics=dynamics, tempos=tempos, staves=staves, touch=True),
+    ]
+
+
+def _heard(trained: Trained, pieces: Iterable[Piece]) -> Iterator[tuple[Texture, Playing, Playing]]:
+    for piece in pieces:
+        if texture := Texture.of(piece.analysis):
+            predicted = trained.predict(Inputs.of(texture))
+            yield from ((texture, predicted, measure(texture, take)) for take in piece.takes)

@@ -1,0 +1,64 @@
+"""Styles: a prediction moved toward how pianists play the music of one period."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...score.arrays import Floats
+from .targets import Playing
+from .texture import Texture
+
+_MOST_FACTOR = 2.5
+_LEAST = 1e-3
+
+
+class Manner(NamedTuple):
+    """A performance in five figures, in the units of Playing."""
+
+    rubato: float  # mean distance of the stretch from its median
+    dynamics: float  # standard deviation of velocity
+    spread: float  # standard deviation of the notes' offsets
+    rung: float  # mean
+    pedal: float  # share of the time
+
+    @classmethod
+    def of(cls, texture: Texture, playing: Playing) -> Manner:
+        rubato = np.nanmean(np.abs(playing.stretch - np.nanmedian(playing.stretch)))
+        pedal = np.average(np.nan_to_num(playing.pedal), weights=texture.step_seconds)
+        figures = rubato, np.nanstd(playing.velocity), np.nanstd(playing.offset), np.nanmean(playing.rung), pedal
+        return cls(*map(float, figures))
+
+
+# Of the predictions for each period's training pieces, as printed by benchmarks/pianist_styles.py.
+STYLES = {
+    "baroque": Manner(0.2, 0.45, 0.15, -0.25, 0.2),
+    "classical": Manner(0.4, 0.8, 0.15, -0.1, 0.45),
+    "romantic": Manner(0.6, 0.8, 0.2, 0.05, 0.75),
+}
+
+
+def in_style(texture: Texture, playing: Playing, style: Manner) -> Playing:
+    """The same shapes, at the style's sizes. A piece that is already in the style changes little."""
+    own = Manner.of(texture, playing)
+    rubato, dynamics, spread = (
+        np.clip(wanted / max(found, _LEAST), 1 / _MOST_FACTOR, _MOST_FACTOR)
+        for wanted, found in zip(style[:3], own[:3], strict=True)
+    )
+    longer, odds = style.rung - own.rung, _odds(style.pedal) / _odds(own.pedal) * _odds(playing.pedal)
+    pedal = odds / (1 + odds)
+    return Playing(
+        playing.velocity * dynamics,
+        playing.held + min(longer, 0.0) / 2,
+        playing.rung + longer,
+        playing.offset * spread,
+        playing.stretch * rubato,
+        pedal,
+        1 - (1 - playing.change) * pedal / np.maximum(playing.pedal, _LEAST),
+    )
+
+
+def _odds(share: Floats | float) -> Floats:
+    share = np.clip(share, _LEAST, 1 - _LEAST)
+    return share / (1 - share)

@@ -1,0 +1,79 @@
+"""A trained pianist: networks whose predictions are averaged, how players stray from them, and its JSON file."""
+
+from __future__ import annotations
+
+import base64
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ...presets import MODELS
+from ...score import InputError
+from ..formats import read_model_file
+from .network import LAYERS, Inputs, Network, Singles, outputs
+from .targets import Playing
+from .variation import Residuals
+
+VERSION = 1
+_STORED = "<f4"
+_MOST_NETWORKS = 16
+_LARGEST_WEIGHT = 100.0
+_LARGEST_OUTPUT = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    networks: tuple[Network, ...]
+    residuals: Residuals
+    credit: str = ""  # the data that it learnt from, and that data's licence
+
+    def predict(self, inputs: Inputs) -> Playing:
+        """The average performance that is to be expected."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            notes, chords = (
+                np.nan_to_num(np.mean(tables, axis=0, dtype=float)).clip(-_LARGEST_OUTPUT, _LARGEST_OUTPUT).T.copy()
+                for tables in zip(*(outputs(network, inputs) for network in self.networks), strict=True)
+            )
+        chords[1:] = 1 / (1 + np.exp(-chords[1:]))
+        return Playing(*notes, *chords)
+
+    def to_json(self) -> str:
+        document = {
+            "model": "pianist",
+            "version": VERSION,
+            "credit": self.credit,
+            "residuals": {name: table.round(6).tolist() for name, table in self.residuals._asdict().items()},
+            "networks": [
+                {name: base64.b64encode(network[name].astype(_STORED).tobytes()).decode() for name in LAYERS}
+                for network in self.networks
+            ],
+        }
+        return json.dumps(document, indent=1) + "\n"
+
+    @classmethod
+    def read(cls, path: Path) -> Trained:
+        document = read_model_file(path, "pianist", VERSION)
+        try:
+            networks = tuple({name: _layer(name, stored[name]) for name in LAYERS} for stored in document["networks"])
+            residuals = Residuals.checked(**document["residuals"])
+            if not 0 < len(networks) <= _MOST_NETWORKS:
+                raise ValueError
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise InputError(f"{path}: the pianist model in it is damaged") from None
+        return cls(networks, residuals, str(document.get("credit", "")))
+
+
+def _layer(name: str, stored: str) -> Singles:
+    inputs, width = LAYERS[name]
+    layer = np.frombuffer(base64.b64decode(stored, validate=True), _STORED).reshape(inputs + 1, width)
+    if not (np.abs(layer) <= _LARGEST_WEIGHT).all():
+        raise ValueError
+    return layer.astype(np.float32)
+
+
+@cache
+def shipped() -> Trained:
+    return Trained.read(MODELS / "pianist.json")
