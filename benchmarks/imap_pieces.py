@@ -7,7 +7,7 @@ Each figure is a mean over the pieces. Tempo is that of the melody, as a log rat
     before, after  the agents' mean evaluation of their own performances of the whole melody
     arcs           the share of phrases that are faster in their middle third than on their last note
     step           the mean change of tempo from one note to the next
-    stumbles       the share of notes that are over 10% faster than both neighbours, or slower than both,
+    zigzags        the share of notes that are over 10% faster than both neighbours, or slower than both,
                    apart from the last notes of phrases
 """
 
@@ -38,8 +38,8 @@ def evenness(log_tempo: np.ndarray, melody: Line) -> list[float]:
             heights.append(np.nanmean(middle) - log_tempo[last])
     step = np.diff(log_tempo)
     within = np.isfinite(step[:-1] + step[1:]) & ~np.isin(np.arange(1, len(step)), melody.phrases.last)
-    stumbles = (step[:-1] * step[1:] < 0) & (np.minimum(np.abs(step[:-1]), np.abs(step[1:])) > 0.1)
-    return [float(np.mean(np.greater(heights, 0))), float(np.nanmean(np.abs(step))), float(stumbles[within].mean())]
+    zigzags = (step[:-1] * step[1:] < 0) & (np.minimum(np.abs(step[:-1]), np.abs(step[1:])) > 0.1)
+    return [float(np.mean(np.greater(heights, 0))), float(np.nanmean(np.abs(step))), float(zigzags[within].mean())]
 
 
 def measure(analysis: Analysis, values: Values) -> list[float]:
@@ -55,7 +55,7 @@ def measure(analysis: Analysis, values: Values) -> list[float]:
 
 def main() -> None:
     pieces = read_corpus(corpus("asap-dev"))
-    print(f"{len(pieces)} pieces\n{'':24} before  after   arcs   step stumbles")
+    print(f"{len(pieces)} pieces\n{'':24} before  after   arcs   step zigzags")
     for preset in ("imap", "imap-paper"):
         for scope in ("group", "piece"):
             rows = [

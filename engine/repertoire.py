@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from ..rules.analysis import Analysis
 from ..rules.imap.history import History, evolve_along
 from ..score import InputError
 from ..score.arrays import Floats
+from .plot import check_can_plot, picture_bytes
 from .settings import Settings
 
 _MODEL = "imap"
@@ -60,10 +60,8 @@ def _differences(logs: Floats, other: Floats) -> Floats:
 
 
 def plot_png(title: str, analysis: Analysis, takes: Sequence[Choice]) -> bytes:
-    """The takes' first bars, over the first population's fitness and diversity in the whole piece.
-
-    Raises ImportError without matplotlib.
-    """
+    """The takes' first bars, over the first population's fitness and diversity in the whole piece."""
+    check_can_plot()
     from matplotlib.figure import Figure
 
     bars, history = analysis.score.bars, takes[0].history
@@ -84,6 +82,4 @@ def plot_png(title: str, analysis: Analysis, takes: Sequence[Choice]) -> bytes:
         panel.set(ylabel=label, ylim=(0, 1.1 * max(column.max(), 1e-3)))
     for panel in panels[1::2]:
         panel.set_xlabel("Bar, as played")
-    image = io.BytesIO()
-    figure.savefig(image, format="png")
-    return image.getvalue()
+    return picture_bytes(figure, "png")

@@ -29,9 +29,9 @@ def express(score: Score, analysis: Analysis, values: Values) -> Expression:
 
     # Under a long melody note, the other notes lead on to the next instead of jumping there.
     middles = melody.beat + melody.span_beats / 2
-    under = np.log(values.number("accompaniment"))
+    under = np.log(values.number("accompaniment")) if analysis.main.sum() > len(melody) else 0.0
     log_velocity = np.interp(analysis.chord_beat, melody.beat, log_loudness) + under * 2 / 3
-    log_velocity[melody.rows] -= under * (1 if analysis.main.sum() > len(melody) else 2 / 3)
+    log_velocity[analysis.in_melody] -= under
     return Expression(
         log_tempo=np.interp((grid[:-1] + grid[1:]) / 2, middles, log_tempo),
         log_velocity=np.where(score.notes.has(Mark.DRUM), 0.0, log_velocity),

@@ -59,7 +59,7 @@ def cast(analysis: Analysis, structure: Structure, chance: Chance, values: Value
         if kind.rate is not None:
             rate[members] = kind.rate
         if kind.listens is not None:
-            hears[:, members] &= np.array([other.name in kind.listens for other in kinds])[kind_of, None]
+            hears[:, members] = np.array([other.name in kind.listens for other in kinds])[kind_of, None]
 
     # An agent keeps its leanings whatever the size of the population.
     leaning = np.random.default_rng(chance.seed).uniform(-1, 1, (count, len(NAMES) + 1)).T
@@ -74,7 +74,7 @@ def network(shape: str, agents: int) -> Bools:
     """By performer and listener, who hears whom."""
     performer, listener = np.indices((agents, agents))
     apart = np.abs(performer - listener)
-    school = np.arange(agents) * max(agents // _SCHOOL_AGENTS, 1) // agents
+    school = np.arange(agents) % max(agents // _SCHOOL_AGENTS, 1)  # dealt in turn, so each has a recipe's mix
     return {
         "all": apart > 0,
         "ring": (apart == 1) | (apart == agents - 1),

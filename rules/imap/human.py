@@ -63,7 +63,10 @@ class Human:
 
 def read_performance(path: Path) -> Human:
     if path.suffix.lower() != ".match":
-        return Human(path, Recording.of(read_score(path)))
+        midi = read_score(path)
+        if not midi.ticks_per_beat:
+            raise InputError(f"{path}: is notation, not a MIDI recording or a .match file")
+        return Human(path, Recording.of(midi))
     match = read_match(path)
     played = np.argsort(match.onset_seconds, kind="stable")[: np.isfinite(match.onset_seconds).sum()]
     recording = Recording(

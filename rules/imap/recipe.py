@@ -32,7 +32,7 @@ class Kind:
     human: Human | None = None
     human_taste: bool = False  # its nine weights are inferred from that performance
     rate: float | None = None
-    listens: tuple[str, ...] | None = None  # the kinds that it hears
+    listens: tuple[str, ...] | None = None  # the kinds that it hears, whatever the network
     weights: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -69,7 +69,7 @@ def _kind(name: str, table: Any, names: list[str], folder: Path) -> Kind:
         for key in [key for key, value in table.items() if isinstance(value, dict)]:
             table |= {f"{key}/{inner}": value for inner, value in table.pop(key).items()}  # as in a preset
         check_keys(table, _KEYS + NAMES)
-        taste, listens = table.get("taste", "settings"), table.get("listens", names)
+        taste, listens = str(table.get("taste", "settings")).strip().lower(), table.get("listens", names)
         if taste not in _TASTES:
             raise InputError(f'taste must be "settings" or "performance", not {taste!r:.60}')
         if taste == "performance" and "performance" not in table:

@@ -53,8 +53,8 @@ def command(
         apart = "" if take is chosen[0] else f", {take.difference:.1%} from the nearest before it"
         click.echo(f"{stem.name}: seed {take.settings['seed']}, agent {take.settings['imap/agent']}{apart}")
     try:
-        write_atomically(
-            output / _PLOT, plot_png(printable(prepared.score.title or Path(score).stem), analysis, chosen)
-        )
-    except ImportError:
-        say(f"the takes are written, but {_PLOT} needs matplotlib: pip install 'agogic[plot]'")
+        picture = plot_png(printable(prepared.score.title or Path(score).stem), analysis, chosen)
+    except InputError as error:
+        say(f"the takes are written, but {error}")
+    else:
+        write_atomically(output / _PLOT, picture)

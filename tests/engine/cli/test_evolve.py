@@ -37,7 +37,7 @@ def test_takes_differ_and_each_preset_plays_its_take_again(score, preset):
 
 
 def test_earlier_takes_are_kept_unless_forced_and_the_plot_is_optional(score, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     folder, said = evolve(score, "--takes", "1")
     assert "needs matplotlib" in said
     first = (folder / "take-01.mid").read_bytes()

@@ -41,7 +41,7 @@ def test_phrases_arch_and_the_tempo_does_not_stumble(seed):
     structure, _, _ = begin(SCORE, MODEL.values())
     played = curves(seed=seed)
     heights = played[:, structure.turns] - played[:, structure.boundaries[1:]]
-    assert (heights > 0).mean() > 0.9
+    assert ((heights > 0).mean(axis=1) > (0.9, 0.7)).all()  # in loudness, accents compete with the arc
     assert heights.mean(axis=1).min() > 0.12
     assert np.percentile(np.abs(np.diff(played[0])), 90) < 0.08
     assert abs(played[0].mean()) < 0.04

@@ -121,8 +121,8 @@ def test_networks():
     assert network("all", 3).sum(axis=0).tolist() == [2, 2, 2]
     assert np.flatnonzero(network("ring", 6)[:, 0]).tolist() == [1, 5]
     assert network("star", 4).sum(axis=0).tolist() == [3, 1, 1, 1]
-    assert network("schools", 11).sum(axis=0).tolist() == [5] * 6 + [4] * 5
-    assert not network("schools", 10)[:5, 5:].any()
+    assert network("schools", 11).sum(axis=0).tolist() == [5, 4] * 5 + [5]
+    assert np.flatnonzero(network("schools", 15)[:, 0]).tolist() == [3, 6, 9, 12]
 
 
 def test_a_wider_spread_of_weights_keeps_more_diversity():

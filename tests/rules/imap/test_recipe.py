@@ -11,7 +11,7 @@ from agogic.rules.imap.human import inferred_weights, read_performance
 from agogic.rules.imap.recipe import read_recipe
 from agogic.rules.imap.weights import NAMES
 from agogic.score import InputError, read_score
-from support import smf
+from support import notation, smf
 from support.corpus import corpus
 from support.imap import begin, random_tune
 
@@ -70,6 +70,13 @@ def test_a_performance_of_another_piece_is_refused(folder):
         read_performance(folder / "player.mid").deviations(analyse(random_tune(NOTES, seed=1)))
 
 
+def test_notation_is_not_a_performance(tmp_path):
+    path = tmp_path / "score.xml"
+    path.write_text(f'<score-partwise><part id="P"><measure>{notation.note("C4")}</measure></part></score-partwise>')
+    with pytest.raises(InputError, match="is notation"):
+        read_performance(path)
+
+
 def test_a_recipe_casts_its_kinds_in_their_proportions(folder):
     path = recipe(
         folder,
@@ -86,12 +93,12 @@ def test_a_recipe_casts_its_kinds_in_their_proportions(folder):
         share = 20
         """,
     )
-    _, agents, _ = begin(SCORE, values(recipe=path, agents=10, spread=0, network="all"))
+    _, agents, _ = begin(SCORE, values(recipe=path, agents=10, spread=0))
     assert agents.rate.tolist() == [0] * 3 + [0.2] * 7
     assert agents.weights[NAMES.index("tempo/arc")].tolist() == [0.8] * 3 + [0.125] * 5 + [0.8] * 2
     assert [np.corrcoef(tempo, TEMPO)[0, 1] > 0.98 for tempo in agents.performances[0].T] == [True] * 3 + [False] * 7
     assert np.flatnonzero(agents.hears[:, 4]).tolist() == [0, 1, 2]
-    assert agents.hears[:, 9].sum() == 9
+    assert np.flatnonzero(agents.hears[:, 9]).tolist() == [1, 3, 5, 7]
 
 
 def test_a_taste_is_inferred_from_the_rules_that_a_performance_meets():
