@@ -12,17 +12,21 @@ from .targets import OFFSET_UNIT_SECONDS, STRETCH_UNIT, VELOCITY_UNIT, Playing
 from .texture import Texture, shifted
 
 # An average is flatter than any of the performances in it. These give back most of the range.
-_VELOCITY_GAIN, _STRETCH_GAIN = 1.4, 1.15
-_RUN_STEP_SECONDS = 0.12  # at this pace, evenness counts as much as the prediction
+_VELOCITY_GAIN, _STRETCH_GAIN, _OFFSET_GAIN = 1.55, 1.2, 2.5
+_USUAL_SPREAD, _SPREAD_POWER = 0.55, 0.3  # the flatter the prediction of velocity, the more of the range it has missed
+_RUN_STEP_SECONDS = 0.04  # at this pace, evenness counts as much as the prediction
 _MOST_STIFFNESS = 4.0
 _MOST_STRETCH = 1.4
 # The final ritardando of Friberg and Sundberg (1999): a runner's stop, here to this share of the tempo.
 _FINAL_TEMPO, _FINAL_CURVATURE = 0.6, 2.5
 _FINAL_SECONDS, _FINAL_MOST_SHARE = 3.0, 0.15
+_FULL_CLOSE_SECONDS = 60.0  # a shorter piece gets less of an ending
 _SOFTEST = 14.0
 _OWN_DYNAMICS_SPREAD = 4.0  # a recording with this much spread of velocity has dynamics of its own
 _MOST_OFFSET_SHARE = 0.3  # of the time to the neighbouring chords
 _CATCH_SECONDS = 0.03  # how long a key stays down after the pedal
+_UNHEARD_SECONDS = 0.04  # a gap so short is covered by the string's dying away
+_LONGEST_GAP_SECONDS = 0.4
 _SHORTEST_SECONDS = 0.04
 
 
@@ -30,7 +34,7 @@ def stretch(texture: Texture, playing: Playing, rubato: float, ritardando: float
     """For each chord, the log of played over plain time to the next."""
     wanted = playing.stretch * STRETCH_UNIT * _STRETCH_GAIN
     wanted = smooth(texture, wanted - np.median(wanted))
-    wanted[-1] = wanted[max(len(wanted) - 2, 0)]
+    wanted[-1] = 0.0  # no recording shows the last step
     # The close is the network's, but at least a runner's stop, counting what the score itself slows.
     seconds = texture.seconds - texture.seconds[0]
     span = max(min(_FINAL_SECONDS, _FINAL_MOST_SHARE * seconds[-1]), 1e-3)
@@ -38,7 +42,8 @@ def stretch(texture: Texture, playing: Playing, rubato: float, ritardando: float
     least = -np.log1p((_FINAL_TEMPO**_FINAL_CURVATURE - 1) * place) / _FINAL_CURVATURE
     period = np.log(texture.step_seconds / np.diff(texture.edges))
     written = np.maximum(period - period[max(int(np.argmax(place > 0)) - 1, 0)], 0)
-    close = np.where(place > 0, np.maximum(wanted, least - written), wanted)
+    brevity = min(np.sqrt(seconds[-1] / _FULL_CLOSE_SECONDS), 1.0)
+    close = np.where(place > 0, np.maximum(wanted * brevity, least * brevity - written), wanted)
     closing = np.minimum(3 * place, 1)
     return (rubato * (1 - closing) * wanted + ritardando * closing * close).clip(-_MOST_STRETCH, _MOST_STRETCH)
 
@@ -57,7 +62,8 @@ def smooth(texture: Texture, wanted: Floats) -> Floats:
 def velocities(texture: Texture, playing: Playing, dynamics: float, voicing: float) -> Floats:
     """Each channel keeps its mean velocity, and a MIDI file keeps the voicing that it has."""
     score, chord = texture.score, texture.chord
-    wanted = playing.velocity * VELOCITY_UNIT * _VELOCITY_GAIN
+    gain = _VELOCITY_GAIN * (_USUAL_SPREAD / max(playing.velocity.std(), _USUAL_SPREAD / 2)) ** _SPREAD_POWER
+    wanted = playing.velocity * VELOCITY_UNIT * gain
     wanted -= wanted.mean()
     level, written = texture.chord_mean(wanted)[chord], texture.chord_mean(texture.loudness)[chord]
     within = texture.loudness - written
@@ -76,7 +82,7 @@ def velocities(texture: Texture, playing: Playing, dynamics: float, voicing: flo
 
 def offsets_seconds(texture: Texture, playing: Playing, step_seconds: Floats, spread: float) -> Floats:
     """Melody lead and chord spread. No note overtakes one of another chord, and grace notes move with the top."""
-    offset = playing.offset * OFFSET_UNIT_SECONDS
+    offset = playing.offset * OFFSET_UNIT_SECONDS * _OFFSET_GAIN
     offset = spread * (offset - texture.chord_mean(offset)[texture.chord])
     room = _MOST_OFFSET_SHARE * np.minimum(step_seconds, shifted(step_seconds, -1))[texture.chord]
     offset = offset.clip(-room, room)
@@ -94,7 +100,10 @@ def log_lengths(
     on = np.interp(start, plain_clock, clock)
     plain = np.maximum(np.interp(start + length, plain_clock, clock) - on, 1e-3)
     held, rung = plain * np.exp(playing.held), plain * np.exp(np.maximum(playing.rung, playing.held))
-    rung = np.maximum(held, np.minimum(rung, plain))
+    sings = np.isin(texture.rows, texture.analysis.melody.rows)
+    rung = np.minimum(rung, plain)
+    rung = np.maximum(held, np.where(sings, rung, np.sqrt(held * rung)) - _UNHEARD_SECONDS)
+    rung = np.maximum(rung, plain - _LONGEST_GAP_SECONDS * (chord < len(step_seconds) - 1))
 
     # The last moment before the sound should end at which the pedal takes over from the keys.
     final = np.clip(clock.searchsorted(on + rung - _CATCH_SECONDS) - 1, chord, len(step_seconds) - 1)
