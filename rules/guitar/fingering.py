@@ -20,11 +20,14 @@ _FINGER = 0.25
 _WEAK_FINGER = 0.1  # more for the little one
 _LATE_START = 0.04  # for each finger left idle before the first
 _THUMB = 0.9
-_INDEX_BARRE, _OTHER_BARRE, _BARRED_STRING = 0.25, 0.55, 0.04
+_INDEX_BARRE, _OTHER_BARRE, _LITTLE_BARRE, _BARRED_STRING = 0.25, 0.55, 1.5, 0.04
 _ARCH = 0.7  # a barre that has to lift clear of a higher string
 # Distances along the neck are in the width of a guitar's first fret, which is about one to a finger.
 _SPREAD = 0.08  # for each fret that the hand opens
-_STRAIN, _CROWDING = 0.5, 0.04  # for each fret beyond one to a finger, and short of it
+_STRAIN, _INDEX_STRAIN, _CROWDING = 0.5, 0.3, 0.04  # for each fret beyond one to a finger, and short of it
+_STRETCH, _RELAXED = 0.8, 2.3  # for each fret that the whole hand spans beyond its width at rest
+_RELAXED_IN_BARRE = 2.0  # a flat index stiffens the hand
+_CURL = 0.7  # the middle finger bunched at a barre's tip, with two more to place beyond it
 _ACROSS = 0.25  # for each string that a finger reaches toward the bass, beyond what is natural
 
 
@@ -67,9 +70,11 @@ def _without_thumb(frets: Ints, first: int, hand: Hand, to_beat: float, fingers:
             count += 1
     if count == 0:
         return 0.0
-    if frets[order[count - 1]] - frets[order[0]] >= hand.stretch:
+    low, high = frets[order[0]], frets[order[count - 1]]
+    if high - low >= hand.stretch:
         return np.inf
     best, so_far, at = np.inf, np.zeros(count + 1), 0
+    so_far[0] = _STRETCH * max(_distance(low, high, hand) - _RELAXED, 0.0)
     while at >= 0:
         chosen[at] += 1
         if chosen[at] > min(hand.fingers, _LITTLE):
@@ -82,6 +87,9 @@ def _without_thumb(frets: Ints, first: int, hand: Hand, to_beat: float, fingers:
             cost = _barre(frets, order[at - 1], order[at], this, at < 2 or chosen[at - 2] != this, hand)
         else:
             cost = _reach(frets, order[at - 1], order[at], chosen[at - 1], this, hand)
+        if at > 1 and chosen[1] == chosen[at - 1] == 1 < this:  # the first finger after an index barre
+            cost += _STRETCH * max(_distance(low, high, hand) - _RELAXED_IN_BARRE, 0.0)
+            cost += _CURL * (this == 2 and order[at] == order[0] + 1 and count - at > 2 and frets[order[at]] < high)
         cost += so_far[at]
         if cost >= min(best, to_beat):
             continue
@@ -106,7 +114,7 @@ def _barre(frets: Ints, held: int, string: int, this: int, is_new: bool, hand: H
             return np.inf
     cost = _BARRED_STRING * (string - held)
     if is_new:
-        cost += _INDEX_BARRE if this == 1 else _OTHER_BARRE + _WEAK_FINGER * (this == _LITTLE)
+        cost += _INDEX_BARRE if this == 1 else _OTHER_BARRE if this < _LITTLE else _LITTLE_BARRE
         for above in range(string + 1, len(frets)):
             if 0 <= frets[above] < fret:
                 return np.inf if this == 1 else cost + _ARCH
@@ -117,9 +125,14 @@ def _barre(frets: Ints, held: int, string: int, this: int, is_new: bool, hand: H
 def _reach(frets: Ints, held: int, string: int, last: int, this: int, hand: Hand) -> float:
     """The cost of putting down a finger after another. The index parts from the rest most easily."""
     apart = this - last
-    gap = (frets[string] - frets[held]) * hand.neck * 2.0 ** ((1 - frets[held]) / 12)
+    gap = _distance(frets[held], frets[string], hand)
     if gap > apart + (1.0 if last == 1 else 0.6) + max(hand.stretch - 4, 0):
         return np.inf
-    along = _SPREAD * gap + max(_STRAIN * (gap - apart), _CROWDING * (apart - gap))
+    along = _SPREAD * gap + max((_INDEX_STRAIN if last == 1 else _STRAIN) * (gap - apart), _CROWDING * (apart - gap))
     across = max(held - string - (4 if last == 1 else 2 if this < _LITTLE else 1), 0)
     return _FINGER + _WEAK_FINGER * (this == _LITTLE) + along + _ACROSS * across
+
+
+@kernel
+def _distance(low: int, high: int, hand: Hand) -> float:
+    return (high - low) * hand.neck * 2.0 ** ((1 - low) / 12)

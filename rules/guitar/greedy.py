@@ -9,6 +9,7 @@ import numpy as np
 from ...score.arrays import Floats, Ints
 from ...score.chords import Chord
 from ..kernel import kernel
+from .fingering import THUMB
 from .left_hand import LeftHand, Shapes
 
 _ALL = 1000  # more shapes than a chord has on six strings
@@ -53,7 +54,7 @@ def easiest_first(shapes: Shapes) -> Ints:
     """The paper's order: least stretch, then fewest fingers, then lowest mean fret."""
     frets = shapes.frets
     stretch = (frets.max(axis=1) - np.where(frets > 0, frets, 99).min(axis=1)).clip(0)
-    fingers = sum((shapes.fingers == finger).any(axis=1) for finger in range(1, 6))
+    fingers = (shapes.fingers[:, :, None] == np.arange(1, THUMB + 1)).any(axis=1).sum(axis=1)
     return np.lexsort((_mean_frets(frets), fingers, stretch))
 
 

@@ -20,7 +20,9 @@ from .tuning import MOST_STRINGS, Tuning
 CANDIDATES = 24  # for each chord of a song
 # What it costs to leave out the fifth, an extension that a higher one implies, and a note that the symbol names.
 _NO_FIFTH, _NO_IMPLIED, _NO_COLOUR, _NO_ESSENTIAL = 0.5, 0.3, 1.5, 4.0
-_DOUBLED_THIRD, _DOUBLED_COLOUR = 0.1, 0.4
+_DOUBLED_COLOUR = 0.4
+# A note that wants to resolve is best heard once.
+_DOUBLED = {"1": 0.0, "5": 0.0, "3": 0.1, "b3": 0.1, "4": 0.8, "b5": 0.8, "#5": 0.8, "bb7": 0.8}
 _MOST_NOTES = 5  # that four fingers can be asked to hold complete
 
 
@@ -99,7 +101,7 @@ def _tones(left: LeftHand, chord: Chord, hardship: int) -> Tones:
         tone, number = (chord.root + semitones(name)) % 12, degree(name)
         copies[tone] = strings
         missing[tone] = max(missing[tone], _cost_of_leaving(name, left, chord, hardship))
-        doubled[tone] = 0.0 if name in ("1", "5") else _DOUBLED_THIRD if number == 3 else _DOUBLED_COLOUR
+        doubled[tone] = _DOUBLED.get(name, _DOUBLED_COLOUR)
         if left.octaves and number not in (1, 3, 5, 7):
             octave[tone] = HIGHER_OCTAVE if number > 7 else FIRST_OCTAVE
         if name == "1":

@@ -13,18 +13,25 @@ from .fingering import Hand, finger
 ANY_OCTAVE, FIRST_OCTAVE, HIGHER_OCTAVE = 0, 1, 2
 
 # Comfort.
-_FROM_NUT = 0.15  # for each fret up the neck
+_FROM_NUT = 0.2  # for each fret up the neck
 _FROM_POSITION = 0.6  # for each fret from a position that was asked for
 _OPEN_FRETS = 3  # open strings belong with a hand in these frets
 _STRAY_OPEN = 0.5  # for an open string, for each fret that the hand goes beyond them
-_TREBLE_MUTE, _INNER_MUTE = 0.35, 0.5  # such a string has to be damped; one below the bass is only missed
+# A string below the bass is only missed, but others have to be damped. The lowest string's finger does that unaided.
+_INNER_MUTE, _MUTE_BY_BASS = 1.3, 0.45
+_TREBLE_MUTE, _MORE_TREBLE_MUTES = 0.7, 0.6  # every stroke runs on to these
+_UNDER_BASS_FINGER = 0.5  # open strings that the bass's finger leans over: the next one, or any if it is the index
 _MOST_INNER_MUTES = 2
 # Sound.
 _SILENT_STRING = 0.3
+_WHEN_COMPLETE = 0.6  # the share of a silent string's cost that is left where it could only double a note
 _THIN, _FULL_VOICES = 1.0, 4  # for each voice short of a full chord
+_POWER_VOICES = 3  # root, fifth and octave, with the other strings under the index
 _INVERSION = 1.0
+_HIGH_BASS, _BASS_UP_TO = 0.12, 52  # for each of the first few semitones above E3, where a bass loses its weight
 _UNISON, _CROSSING = 0.5, 0.4  # a string that sounds no higher than the one before it
 _LOW_THIRD, _LOW_SECOND, _MUDDY_BELOW = 0.2, 0.8, 48  # a third below C3, and a second up to a third higher
+_BASS_FOURTH = 0.3  # a fourth straight above the root is heard as the root of an inversion
 _SEMITONE = 0.3  # between neighbouring voices
 _HOLE, _WIDEST_STEP = 0.15, 9  # for each semitone beyond a sixth between upper voices
 
@@ -62,6 +69,7 @@ def best_shapes(open_pitches: Ints, tones: Tones, hand: Hand, limits: Limits, ke
     # Before each string: lowest and highest fret, voices, fingers at the least, inner mutes, and mutes just passed.
     state = np.zeros((strings + 1, 6), np.int64)
     state[0, 0] = 99
+    is_power_chord = limits.has_bass and np.count_nonzero(tones.copies) < 3
     at = 0
     while at >= 0:
         low, high, voices, down = state[at, 0], state[at, 1], state[at, 2], state[at, 3]
@@ -101,10 +109,7 @@ def best_shapes(open_pitches: Ints, tones: Tones, hand: Hand, limits: Limits, ke
             state[at, 4], state[at, 5] = inner, passed
             continue
 
-        cost = _SILENT_STRING * (strings - voices) + _THIN * max(_FULL_VOICES - voices, 0)
-        cost += _TREBLE_MUTE * passed
-        for tone in range(12):
-            cost += tones.doubled[tone] * (copies[tone] - 1) if copies[tone] else tones.missing[tone]
+        cost = _fullness(frets, copies, tones, voices, passed, is_power_chord)
         if cost < costs[keep - 1]:
             cost += _place(frets, low if high else 0, high, inner, hand.neck, limits)
             cost += _voicing(open_pitches, frets, tones, limits)
@@ -125,18 +130,39 @@ def best_shapes(open_pitches: Ints, tones: Tones, hand: Hand, limits: Limits, ke
 
 
 @kernel
+def _fullness(frets: Ints, copies: Ints, tones: Tones, voices: int, treble_mutes: int, is_power_chord: bool) -> float:
+    """The cost of the strings and notes that are left out, and of the notes that are doubled."""
+    cost, distinct, strings, has_open = 0.0, 0, len(frets), False
+    for fret in frets:
+        has_open |= fret == 0
+    for tone in range(12):
+        cost += tones.doubled[tone] * (copies[tone] - 1) if copies[tone] else tones.missing[tone]
+        distinct += copies[tone] > 0
+    if is_power_chord:
+        return cost + _SILENT_STRING * (strings - voices - treble_mutes) + _THIN * abs(_POWER_VOICES - voices)
+    share = _WHEN_COMPLETE if distinct == voices >= _FULL_VOICES else 1.0
+    if treble_mutes:  # a hand that arches over open strings cannot lie against them
+        cost += (1.0 if has_open else share) * _TREBLE_MUTE + _MORE_TREBLE_MUTES * (treble_mutes - 1)
+    return cost + share * _SILENT_STRING * (strings - voices) + _THIN * max(_FULL_VOICES - voices, 0)
+
+
+@kernel
 def _place(frets: Ints, low: int, high: int, inner: int, neck: float, limits: Limits) -> float:
     """The cost of where the hand is, and of the open and damped strings under it. An open bass strays half as much."""
     cost = _FROM_POSITION * abs(low - limits.position) if limits.position else _FROM_NUT * max(low - 1, 0)
-    share, has_open = 0.5, False
-    for fret in frets:
-        if fret == 0:
+    bass, has_open, fretted = -1, False, 0
+    for string in range(len(frets)):
+        if bass < 0 <= frets[string]:
+            bass = string
+        fretted += frets[string] > 0
+        if frets[string] == 0:
             has_open = True
-            cost += share * _STRAY_OPEN * max(high * neck - _OPEN_FRETS, 0.0)
-        if fret >= 0:
-            share = 1.0
-    # A finger that leans over to damp one string is apt to touch an open one too.
-    return cost + _INNER_MUTE * inner * (1 + has_open)
+            cost += (0.5 if string == bass else 1.0) * _STRAY_OPEN * max(high * neck - _OPEN_FRETS, 0.0)
+    if limits.has_bass and has_open and fretted > 2 and frets[bass] > 0:
+        cost += _UNDER_BASS_FINGER * (frets[bass + 1] == 0 or frets[bass] == low)
+    if inner and not has_open and bass == 0 and frets[1] < 0:
+        return cost + _MUTE_BY_BASS + _INNER_MUTE * (inner - 1)
+    return cost + _INNER_MUTE * inner
 
 
 @kernel
@@ -162,6 +188,7 @@ def _voicing(open_pitches: Ints, frets: Ints, tones: Tones, limits: Limits) -> f
             cost += _CROSSING if step < 0 else _SEMITONE if step == 1 else 0.0
             cost += _LOW_SECOND * (1 <= step <= 2 and before < _MUDDY_BELOW + 4)
             cost += _LOW_THIRD * (3 <= step <= 4 and before < _MUDDY_BELOW)
+            cost += _BASS_FOURTH * (voice == 1 and step == 5 and tones.bass == tones.root)
             cost += _HOLE * max(step - _WIDEST_STEP, 0) * (voice > 1)
         before, voice = pitch, voice + 1
     for string in range(len(frets)):
@@ -169,6 +196,8 @@ def _voicing(open_pitches: Ints, frets: Ints, tones: Tones, limits: Limits) -> f
         wanted = tones.octave[pitch % 12] if frets[string] >= 0 and lowest_root < 999 else ANY_OCTAVE
         if wanted != ANY_OCTAVE and (pitch > lowest_root + 12) != (wanted == HIGHER_OCTAVE):
             return np.inf
+    if limits.has_bass and voice:
+        cost += _HIGH_BASS * min(max(lowest - _BASS_UP_TO, 0), 5)
     if lowest % 12 != tones.bass and (limits.has_bass or tones.bass != tones.root):
         return cost + _INVERSION if limits.inversions or not limits.has_bass else np.inf
     return cost

@@ -16,7 +16,6 @@ from .greedy import easiest_first
 from .hearing import name_chord
 from .left_hand import Shapes
 from .parameters import left_hand, serving
-from .pattern import shipped
 from .voicing import placed
 
 
@@ -61,9 +60,10 @@ class Entry:
 
 
 def look_up(symbol: str, values: Values, most: int) -> Entry:
-    """A symbol's best shapes for the settings' pattern, or for a strum. Raises InputError."""
+    """A symbol's best shapes for the settings' pattern, if they name one. Raises InputError."""
     capo, raised = max(int(values.number("capo")), 0), bool(values.number("capo-transposes"))
-    left = serving(left_hand(values, capo), (values.file("pattern") or shipped("folk")).hands)
+    left, pattern = left_hand(values, capo), values.file("pattern")
+    left = serving(left, pattern.hands) if pattern else left
     if written := parse_shape(symbol):
         frets = placed(symbol, written, left)
         pitches = tuple(pitch + fret for pitch, fret in zip(left.tuning.open_pitches, frets, strict=True) if fret >= 0)
