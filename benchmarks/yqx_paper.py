@@ -11,7 +11,7 @@ import numpy as np
 
 from agogic.rules.corpus import Piece, read_corpus
 from agogic.rules.evaluation import correlation, evaluate, split
-from agogic.rules.yqx import MODEL
+from agogic.rules.yqx import MODEL, shipped
 from agogic.rules.yqx.features import features, targets
 from agogic.rules.yqx.network import MODES, Network
 from agogic.rules.yqx.trained import Trained
@@ -108,11 +108,22 @@ def report(name: str, pieces: list[Piece]) -> None:
             show("global, without the variations K. 284/3", means(others)["network, global"])
 
 
+def adaptation(pieces: list[Piece]) -> None:
+    """Learning from each movement in turn, measured on the other sonatas."""
+    print("One movement of Mozart to learn from")
+    for label, prior in (("from nothing", None), ("adapted", shipped())):
+        models = ((own.name.split("_")[0], Trained.fit([own], prior=prior)) for own in pieces)
+        found = [agreement(model, other) for sonata, model in models for other in pieces if sonata not in other.name]
+        show(label, np.mean(found, axis=0))
+    show("shipped", np.mean([agreement(shipped(), piece) for piece in pieces], axis=0))
+
+
 def main() -> None:
     mozart = read_corpus(corpus("batik"))
     report("Mozart fast", [piece for piece in mozart if not is_slow(piece.name)])
     report("Mozart slow", [piece for piece in mozart if is_slow(piece.name)])
     report("Chopin", read_corpus(corpus("asap-train"), only="Chopin"))
+    adaptation(mozart)
 
 
 if __name__ == "__main__":

@@ -72,7 +72,10 @@ def evaluate(
     table: Table = {}
     for held_out in progress(split(pieces, folds) if learn else [pieces], "Folds"):
         learnt = learn([piece for piece in pieces if piece not in held_out], progress) if learn else {}
-        chosen = {**values.by_name, **{key.removeprefix(f"{name}/"): value for key, value in learnt.items()}}
+        for key in learnt:
+            if values.by_name.get(key) != model.values().by_name.get(key):
+                raise InputError(f"{name}/{key}: is learnt anew in each fold; --folds 0 measures it as it is set")
+        chosen = {**values.by_name, **learnt}
         for piece in progress(held_out, "Measuring"):
             rows = _predictions(name, model, replace(values, by_name=chosen), piece, moving_mean_notes)
             played = [targets(piece, take, moving_mean_notes) for take in piece.takes]

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from .arrays import Floats, Ints
 from .bars import Bars
 from .errors import InputError
+from .files import naming
+from .limits import MAX_BEATS, check
 from .model import Part, Score
 from .notes import Mark, Notes
 from .textfile import read_text
@@ -20,10 +22,11 @@ from .timeline import Timeline
 _LARGEST_BYTES = 64 << 20
 _NUMBER = r"-?\d+(?:\.\d*)?(?:e-?\d+)?"
 _NOTE = re.compile(
-    rf"^snote\(([^,\n]+),\[([A-Ga-g]),([^\]\n]*)\],(-?\d+),[^,\n]*,[^,\n]*,[^,\n]*,({_NUMBER}),({_NUMBER}),"
+    rf"^[ \t]*snote\(([^,\n]+),\[([A-Ga-g]),([^\]\n]*)\],(-?\d+),[^,\n]*,[^,\n]*,[^,\n]*,({_NUMBER}),({_NUMBER}),"
     r"\[([^\]\n]*)\]\)-(?:note\(([^\n]*)\)|\w+)\.",
     re.MULTILINE,
 )
+_NOTE_LINE = re.compile(r"^[ \t]*snote\([^,\n]*,\[[A-Ga-g]", re.MULTILINE)  # rests have no letter
 _METER = re.compile(rf"^(?:meta|scoreprop)\(timeSignature,([1-9]\d*)/([1-9]\d*),.*,({_NUMBER})\)\.", re.MULTILINE)
 _ONLY_METER = re.compile(r"^info\(timeSignature,\[?([1-9]\d*)/([1-9]\d*)", re.MULTILINE)
 _SUSTAIN = re.compile(rf"^sustain\(({_NUMBER}),(\d+)\)\.", re.MULTILINE)
@@ -68,11 +71,19 @@ def read_match(path: Path) -> Match:
     found = _NOTE.findall(text)
     if not any(played for *_, played in found):
         raise InputError(f"{path}: not a match file, or no note in it is matched")
+    if len(found) != len(_NOTE_LINE.findall(text)):
+        lines = enumerate(text.split("\n"), 1)
+        if bad := next((number for number, line in lines if _NOTE_LINE.match(line) and not _NOTE.match(line)), 0):
+            raise InputError(f"{path}: line {bad}: a damaged note")
     tick_seconds = _info(text, "midiClockRate", 500_000) / _info(text, "midiClockUnits", 480) / 1e6
     try:
         table = np.array([_row(*fields[1:]) for fields in found])
     except (ValueError, IndexError):
         raise InputError(f"{path}: a played note is in neither version 1.0.0 nor 5.0 of the match format") from None
+    if np.isinf(table).any():
+        raise InputError(f"{path}: a number in it is not finite")
+    with naming(path):
+        check(np.abs(table[:, :2]).max(), MAX_BEATS, "beats")
     order = np.argsort(table[:, 0], kind="stable")
     start, end, pitch, staff, on, off, velocity = table[order].T
     meters = sorted((float(at), int(count), int(unit)) for count, unit, at in _METER.findall(text))

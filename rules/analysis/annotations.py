@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -84,10 +85,10 @@ class Annotations:
 
 def find_part(name: str, part_names: Sequence[str]) -> int:
     """The part, from 0, with this name, or else the only one whose name holds it. Case does not matter."""
-    folded = [part_name.casefold() for part_name in part_names]
-    if name.casefold() in folded:
-        return folded.index(name.casefold())
-    holding = [part for part, part_name in enumerate(folded) if name.casefold() in part_name]
+    wanted, *folded = (" ".join(normalize("NFKC", one).casefold().split()) for one in (name, *part_names))
+    if wanted in folded:
+        return folded.index(wanted)
+    holding = [part for part, part_name in enumerate(folded) if wanted in part_name]
     if len(holding) == 1:
         return holding[0]
     if holding:
@@ -111,6 +112,8 @@ def _entries(kind: str, tables: Any) -> Iterator[Entry]:
         if "from" in table:
             yield Entry(kind, part, level - 1, _place(table["from"]), _place(table.get("to", table["from"])))
         if (apex := table.get("apex", table.get("at"))) is not None:
+            if kind == "group" and not _place(table["from"]).bar <= _place(apex).bar <= _place(table["to"]).bar:
+                raise InputError(f"the apex lies outside its group: {apex!r}")
             yield Entry("apex", part, level - 1, _place(apex), _place(apex))
 
 
@@ -138,13 +141,19 @@ def _passes(bars: Bars, first: Place, last: Place) -> Iterator[tuple[float, floa
             raise InputError(f"bar {place.bar} has no beat {place.pulse:g}")
     if (last.bar, last.pulse or np.inf) < (first.bar, first.pulse or 0):
         raise InputError(f"a span that starts in bar {first.bar} ends before it starts")
-    for start in np.flatnonzero(bars.number == first.bar):
+    for start in np.flatnonzero(bars.number == first.bar).tolist():
         end = start
-        while end + 1 < len(bars) and bars.number[end] < bars.number[end + 1] <= last.bar:
+        while end + 1 < len(bars) and _runs_on(bars, end) and bars.number[end + 1] <= last.bar:
             end += 1
         beat = _beat(bars, start, first.pulse) if first.pulse else bars.edges[start]
         inside = last.pulse is not None and bars.number[end] == last.bar
         yield float(beat), float(_beat(bars, end, last.pulse or 1) + 1e-3 if inside else bars.edges[end + 1])
+
+
+def _runs_on(bars: Bars, bar: int) -> bool:
+    """Whether the next bar follows on the page: it has a higher number, or is the rest of this one."""
+    step = bars.number[bar + 1] - bars.number[bar]
+    return step > 0 or (step == 0 and bars.missing_beats[bar + 1] > 0)
 
 
 def _beat(bars: Bars, bar: int, count: float) -> float:

@@ -76,11 +76,11 @@ def align(analysis: Analysis, recording: Recording) -> Alignment:
         near[:, :-far] |= own[:, far:]
     path, jumped = follow(recording.pitch, note_costs(own, near), *move_costs(recording.onset_seconds))
 
-    edges = np.unique([0, *np.flatnonzero(jumped), len(path)])
+    edges = np.union1d(np.flatnonzero(jumped), [0, len(path)])
     runs = [np.arange(first, end) for first, end in pairwise(edges)]
-    lengths = [chords[path[run[-1]]] - chords[path[run[0]]] + 1.0 for run in runs]
+    lengths = chords[path[edges[1:] - 1]] - chords[path[edges[:-1]]] + 1.0
     paired = due = excused = 0
-    for run, beats_before in sorted(zip(runs, np.cumsum([0.0, *lengths]), strict=False), key=lambda x: len(x[0])):
+    for run, beats_before in sorted(zip(runs, np.cumsum(lengths) - lengths, strict=True), key=lambda x: len(x[0])):
         first, last = path[run[0]], path[run[-1]]
         rows = written[(chord >= first) & (chord <= last)]
         heard = run[own[recording.pitch[run], path[run]]]

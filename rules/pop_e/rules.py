@@ -69,8 +69,12 @@ def rainbow(line: Line, groups: Groups) -> Floats:
 def leaps(line: Line, semitones: float) -> tuple[Bools, Bools]:
     """The notes before a leap up, and before a leap down. In broken chords, where all notes leap, none does."""
     interval = np.diff(line.pitch, append=line.pitch[-1])
-    around = np.convolve(np.abs(interval), np.ones(_FIGURATION_NOTES))[_FIGURATION_NOTES // 2 :][: len(line)]
-    usual = (around - np.abs(interval)) / (_FIGURATION_NOTES - 1)
+    others = np.arange(_FIGURATION_NOTES) != _FIGURATION_NOTES // 2
+    total, count = (
+        np.convolve(column, others)[_FIGURATION_NOTES // 2 :][: len(line)]
+        for column in (np.abs(interval), np.ones(len(line)))
+    )
+    usual = total / np.maximum(count, 1)
     wide = (np.abs(interval) >= semitones) & (np.abs(interval) > 1.75 * usual)
     return wide & (interval > 0), wide & (interval < 0)
 
