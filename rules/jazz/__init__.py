@@ -1,0 +1,58 @@
+"""Jazz rules (Ramirez, Hazan, Maestre and Serra 2008): ordered rules, evolved from saxophone solos.
+
+For each note of the lead line, the first rule that fits predicts its onset, its duration and its energy by an
+equation of its own, and another may give it an ornament that a player used in a like place. The other parts and the
+drums swing as the players do at this tempo, and keep steady time.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from ...presets import MODELS
+from ...score import Score
+from ..analysis import Analysis
+from ..expression import Expression
+from ..model import Model, Values
+from ..parameter import Parameter
+from .performing import CONTROLLERS, perform
+from .phrasing import Amounts
+from .player import Player
+
+__all__ = ["MODEL"]
+
+PLAYERS = MODELS / "jazz"
+
+PARAMETERS = (
+    Parameter(
+        "player", "", "saxophone, parker, coltrane, gordon, or a model made by `agogic train jazz`; empty for saxophone",
+        kind="file", read=Player.read, shipped=PLAYERS,
+    ),
+    Parameter("swing", 1.0, "How much every part swings: 0 is straight, 1 as the players at this tempo", 0, 2),
+    Parameter("onset", 1.0, "How far the lead plays off the band's time", 0, 2),
+    Parameter("duration", 1.0, "How much the rules shorten and lengthen the lead's notes", 0, 2),
+    Parameter("energy", 1.0, "How much the rules shape the lead's loudness", 0, 2),
+    Parameter("spread", 1.0, "0 plays each rule's mean, and 1 varies as much as the players do"),
+    Parameter("ornaments", 0.5, "0 adds none, 0.5 as many as the players, and 1 four times as many"),
+    Parameter("controller", "off", "Also send the lead's energy as CC 2 or CC 11", kind="choice", choices=tuple(CONTROLLERS)),
+)  # fmt: skip
+
+
+@cache
+def _general() -> Player:
+    return Player.read(PLAYERS / "saxophone.json")
+
+
+def chosen(values: Values) -> tuple[Player, Amounts]:
+    return values.file("player") or _general(), Amounts(*(values.number(name) for name in Amounts._fields))
+
+
+def express(score: Score, analysis: Analysis, values: Values) -> Expression:
+    if not len(score.notes):
+        return Expression()
+    return perform(analysis, *chosen(values), values.seed, values.speed, CONTROLLERS[values.text("controller")])
+
+
+MODEL = Model(
+    "Rules evolved from saxophone solos swing, shape and ornament the lead", PARAMETERS, express, follows_tempo=True
+)

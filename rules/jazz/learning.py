@@ -1,0 +1,105 @@
+"""Learning a player from solos."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...score import InputError
+from ...score.arrays import Floats, Ints
+from ..corpus import Piece, Progress, no_progress
+from ..parameter import Loaded
+from .attributes import EXTENDED
+from .covering import LEAST_SHARE, MOST_RULES, RuleList, cover
+from .inputs import Inputs
+from .lead import Lead
+from .ornaments import MOST_EXAMPLES, Example, contexts
+from .player import Predictor, Player
+from .regression import Equations
+from .shape import Shape
+from .solo import TARGETS, Solo
+from .swing import Swing
+from .takes import solo_of
+
+_LEAST_NOTES = 16
+_CHORDLESS_EVERY = 64  # notes; every other such stretch is learnt as if it had no chord symbols
+
+
+@dataclass(frozen=True, eq=False)
+class Learner:
+    shape: Shape = field(default_factory=lambda: Shape.of(EXTENDED))
+    most_rules: int = MOST_RULES
+    least_share: float = LEAST_SHARE
+    seed: int = 0
+
+    def learn(self, solos: Sequence[Solo], progress: Progress = no_progress, credit: str = "") -> Player:
+        solos = [solo for solo in solos if len(solo.plain)]
+        played = [solo.played for solo in solos]
+        counts = np.array([len(one.lead) for one in played], np.int64)
+        if (heard := sum(int(np.isfinite(one.log_duration).sum()) for one in played)) < _LEAST_NOTES:
+            raise InputError(f"too little to learn from: {heard} notes of a lead line, and {_LEAST_NOTES} are needed")
+        inputs, solo_of = self._inputs([one.lead for one in played]), np.repeat(np.arange(len(solos)), counts)
+        weight = np.sqrt(counts.mean() / counts)[solo_of]  # a long solo counts for more, but not in proportion
+        predictors, ornaments = {}, None
+        for number, target in enumerate(progress((*TARGETS, "ornament"), "Evolving rules")):
+            random = np.random.default_rng([self.seed, number])
+            if target in TARGETS:
+                values = np.concatenate([one.values(target) for one in played])
+                classes = np.concatenate([one.classes(target) for one in played])
+                known = np.isfinite(values)
+                columns = (column[known] for column in (values, classes, weight, solo_of))
+                predictors[target] = self._predictor(inputs.take(known), random, *columns)
+            else:
+                ornaments = self._ornaments(solos, random)
+        assert ornaments
+        swing = Swing.fit([(one.lead, one.onset_beats) for one in played])
+        return Player(self.shape.attributes, predictors, *ornaments, swing, len(solos), credit)
+
+    def _inputs(self, leads: Sequence[Lead]) -> Inputs:
+        """Scores come with and without chord symbols, so the rules learn both."""
+        hidden = [replace(one, chord=one.chord * (np.arange(len(one)) // _CHORDLESS_EVERY % 2 == 0)) for one in leads]
+        return Inputs.joined([Inputs.of(lead, self.shape.attributes) for lead in hidden])
+
+    def _rules(self, inputs: Inputs, classes: Ints, random: np.random.Generator) -> tuple[RuleList, Ints]:
+        rules = cover(inputs.codes, classes, self.shape, random, self.most_rules, self.least_share)
+        return rules, rules.decide(inputs.codes)
+
+    def _predictor(
+        self, inputs: Inputs, random: np.random.Generator, values: Floats, classes: Ints, weight: Floats, solo: Ints
+    ) -> Predictor:
+        rules, rule = self._rules(inputs, classes, random)
+        equations = Equations.fit(inputs, values, weight, rule, len(rules))
+        predicted = equations.predict(inputs, rule)
+        means = np.bincount(rule, predicted, len(rules)) / np.maximum(rules.covered, 1)
+        flattening = _spread_within(values, solo) / max(_spread_within(predicted, solo), 1e-6)
+        return Predictor(rules, equations, means.round(4), round(float(np.clip(flattening, 1, 2.5)), 3))
+
+    def _ornaments(
+        self, solos: Sequence[Solo], random: np.random.Generator
+    ) -> tuple[RuleList, tuple[tuple[Example, ...], ...]]:
+        found: dict[int, Example] = {}
+        first = 0
+        for solo in solos:
+            lead, context = solo.plain, contexts(solo.plain)
+            for note, figure in solo.figures.items():
+                found[first + note] = Example.of(figure, context[note], int(lead.line.pitch[note]), int(lead.key[note]))
+            first += len(lead)
+        classes = np.isin(np.arange(first), list(found)).astype(np.int64)
+        rules, rule = self._rules(self._inputs([solo.plain for solo in solos]), classes, random)
+        covered = (np.flatnonzero((rule == number) & (classes == 1)) for number in range(len(rules)))
+        kept = (random.permutation(notes)[:MOST_EXAMPLES].tolist() for notes in covered)
+        return rules, tuple(tuple(found[note] for note in notes) for notes in kept)
+
+
+def _spread_within(values: Floats, solo: Ints) -> float:
+    means = np.bincount(solo, values) / np.maximum(np.bincount(solo), 1)
+    return float(np.std(values - means[solo])) if len(values) else 0.0
+
+
+def learn(pieces: Sequence[Piece], progress: Progress = no_progress) -> dict[str, Loaded]:
+    """The settings that play as these performances do, for `agogic evaluate`."""
+    player = Learner().learn([solo_of(piece, take) for piece in pieces for take in piece.takes], progress)
+    return {"player": Loaded(Path("learnt.json"), player)}

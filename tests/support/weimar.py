@@ -1,0 +1,31 @@
+"""Which solos of the Weimar Jazz Database are for measuring, and which for learning."""
+
+import csv
+from pathlib import Path
+
+from agogic.rules.jazz.weimar import Database
+
+
+def measured_solos(folder: Path, database: Database) -> list[str]:
+    """The swing saxophone solos in 4/4 throughout, by name: those that swing.py takes from a folder."""
+    with (folder / "beats.csv").open(newline="", encoding="utf-8") as file:
+        other_meters = {row["solo"] for row in csv.DictReader(file) if row["signature"] != "4/4"}
+    return [name for name in database.names((), ["sax"], ["swing"]) if name not in other_meters]
+
+
+def held_out(measured: list[str]) -> list[str]:
+    """The first 20, and every sixth of the rest. No shipped model has seen them, nor did they guide its design."""
+    return measured[:20] + measured[20:][5::6]
+
+
+def copy_solos(folder: Path, names: list[str], target: Path) -> Path:
+    """The three tables with these solos alone."""
+    target.mkdir(exist_ok=True)
+    wanted = {*names, "solo"}
+    for table in ("solos.csv", "beats.csv", "notes.csv"):
+        with (
+            (folder / table).open(newline="", encoding="utf-8") as source,
+            (target / table).open("w", newline="", encoding="utf-8") as copy,
+        ):
+            csv.writer(copy).writerows(row for row in csv.reader(source) if row[0] in wanted)
+    return target
