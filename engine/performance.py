@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import os
 from collections.abc import Mapping
 from functools import cached_property
@@ -39,13 +40,13 @@ def perform(
     return Performance(*prepare_file(score, chosen))
 
 
-def prepare_file(score: str | os.PathLike[str], settings: Settings) -> tuple[Prepared, Settings]:
+def prepare_file(score: str | os.PathLike[str], settings: Settings, express: bool = True) -> tuple[Prepared, Settings]:
     library = Library().trusted()
     path = library.find_score(os.fspath(score))
     work = read_work(path.name, path, settings, library)
     settings = suited_to(work.score, settings)
     with naming(path):
-        prepared = prepare(work, settings, [name for name, weight in settings.weights.items() if weight])
+        prepared = prepare(work, settings, settings.active if express else ())
         for name, attempt in prepared.attempts.items():
             if attempt.fault:
                 raise InputError(f"{name}: {attempt.fault}")
@@ -105,14 +106,14 @@ class Performance:
 
     def note_table(self) -> str:
         """CSV, with a row for each note that is heard."""
-        plan, events, notes = self._plan, self._prepared.events, self.score.notes
+        plan, events, notes, bars = self._plan, self._prepared.events, self.score.notes, self.score.bars
         added = (events.adder > 0) | notes.has(Mark.ADDED)[events.row]
         beat = np.where(events.adder > 0, events.reel.start_beats, notes.beat[events.row])
         beats = np.where(events.adder > 0, events.length_beats, notes.beats[events.row])
         columns = (
             np.where(added, "", notes.id[events.row]), beat.round(6), beats.round(6), plan.key, plan.channel + 1,
             plan.velocity, self._on.round(6), self._duration.round(6), events.part + 1,
-            self.score.bars.number[self.score.bars.index_at(beat)], np.array([bus[0] + 1 for bus in plan.buses])[plan.bus],
+            bars.number[bars.index_at(beat)], np.array([bus[0] + 1 for bus in plan.buses])[plan.bus],
         )  # fmt: skip
         heard = np.flatnonzero(plan.velocity)
         heard = heard[np.argsort(beat[heard], kind="stable")]
@@ -126,8 +127,9 @@ class Performance:
 
 
 def _shared_name(names: list[str]) -> str:
-    """ "Piano" for "Piano right hand" and "Piano left hand"."""
-    return " ".join(os.path.commonprefix([name.split() for name in names])) or ", ".join(names)
+    """The words that all begin with, as Piano for its two hands."""
+    shared = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*map(str.split, names), strict=False))
+    return " ".join(words[0] for words in shared) or ", ".join(names)
 
 
 def _inert(text: str) -> str:

@@ -26,7 +26,7 @@ from .table import Table, installed_table
 
 VERSION = 1
 SUFFIXES = (".toml",)
-_FOR_SCORES, _FOR_CHARTS = "pop-e", "guitar"
+_FOR_SCORES, _FOR_CHARTS = "pianist", "guitar"
 _FILE_SUFFIXES = (".toml", ".json", ".npz")
 _DEEPEST_BASE = 8
 
@@ -110,9 +110,9 @@ def model_values(model: str, preset: str | None, typed: Mapping[str, object], se
     return starting_settings(preset, typed, seed).values(model)
 
 
-def suited_to(score: Score, settings: Settings) -> Settings:
+def suited_to(score: Score | None, settings: Settings) -> Settings:
     """Until the user names a preset, changes lie over the default one for this kind of score."""
-    chart = not len(score.notes) and any(direction.kind == "chord" for direction in score.directions)
+    chart = score and not len(score.notes) and any(direction.kind == "chord" for direction in score.directions)
     name = _FOR_CHARTS if chart else _FOR_SCORES
     if settings.preset_chosen or settings.preset_name == name or name not in settings.table.models:
         return settings
@@ -122,6 +122,7 @@ def suited_to(score: Score, settings: Settings) -> Settings:
 def preset_text(settings: Settings, folder: Path) -> str:
     """The style and the piece's settings, as a preset to be kept in a folder."""
     kept = {name: value for name, value in settings.given.items() if settings.table.find(name).scope != "rig"}
+    kept = {name: value for name, value in kept.items() if value or not name.startswith("weight/")}
     return f"version = {VERSION}\n\n" + assignment_lines(settings.table, kept, folder)
 
 
@@ -133,8 +134,7 @@ def assignment_lines(table: Table, assignments: Assignments, folder: Path) -> st
             near = value.path.is_relative_to(folder.absolute())
             path = value.path.relative_to(folder.absolute()) if near else value.path
             value = value.path.stem if value.path.parent == shipped.absolute() else path.as_posix()
-        if value or not name.startswith("weight/"):
-            lines.append(f"{toml_value(name)} = {toml_value(value)}\n")
+        lines.append(f"{toml_value(name)} = {toml_value(value)}\n")
     return "".join(lines)
 
 

@@ -46,6 +46,11 @@ class Settings:
     def weights(self) -> dict[str, float]:
         return {name: self.number(f"weight/{name}") for name in self.table.models}
 
+    @property
+    def active(self) -> list[str]:
+        """The models that are heard."""
+        return [name for name, weight in self.weights.items() if weight]
+
     def speed(self, written_bpm: float) -> float:
         """The factor on the score's tempo, from `bpm` or `tempo`, whichever was set last."""
         tempo = self.table.find("tempo").parameter
@@ -62,7 +67,10 @@ class Settings:
         """With a value that has been checked."""
         if name == "between":
             return self._between(float(value) if isinstance(value, int | float) else 0.0)
-        return replace(self, changes=merged(self.changes, expanded(self.table, name, value)))
+        return self.with_changes(expanded(self.table, name, value))
+
+    def with_changes(self, changes: Assignments) -> Settings:
+        return replace(self, changes=merged(self.changes, changes))
 
     def with_values(self, model: str, values: Values) -> Settings:
         """With a model's own settings as they once were."""

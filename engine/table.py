@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from ..rules.model import Model, installed_models
@@ -47,6 +47,11 @@ COMMANDS = {
         Command("cue", "s", "Prepare a score in the background, so that its load is instant"),
         Command("preset", "s", "Take the settings of a preset"),
         Command("save", "s", "Keep the settings as a preset in the first library"),
+        Command("next", "", "Load the next piece of the set list"),
+        Command("previous", "", "Load the piece before"),
+        Command("tap", "", "A beat. With sync at tap it conducts; at internal, taps set bpm"),
+        Command("knob", "ss", "Tie a control, such as 'cc 1', to a setting or command; without the second, untie it"),
+        Command("learn", "s", "Tie the next control that moves at --in to this setting or command"),
     )
 }
 
@@ -93,6 +98,7 @@ _PART: tuple[tuple[Parameter, Scope], ...] = (
     (Parameter("channel", 0, "The part's MIDI channel; 0 is as written", 0, 16, kind="int"), "rig"),
     (Parameter("port", 0, "The part's --out; 0 is all that no part names", 0, MOST_OUTPUTS, kind="reference"), "rig"),
 )
+_MOST_REMEMBERED = 10_000
 _NUMBERED = re.compile(r"(?:(.+)/)?(part|out)/([1-9]\d{0,3})/(.+)")
 
 
@@ -112,9 +118,13 @@ class Table:
             for prefix, parameters in ((name, model.parameters), (f"{name}/part/N", _per_part(model))):
                 rows += [Row(_named(f"{prefix}/{one.name}", one), "style", name) for one in parameters]
         self.templates = {row.parameter.name: row for row in rows}
+        self._found = lru_cache(_MOST_REMEMBERED)(self._search)
 
     def find(self, name: str) -> Row:
         """Raises InputError, naming the nearest real setting."""
+        return self._found(name)
+
+    def _search(self, name: str) -> Row:
         numbered = _NUMBERED.fullmatch(name)
         if numbered:
             model, thing, number, rest = numbered.groups()

@@ -56,6 +56,7 @@ class Model:
     `arrange` writes notes into a score, such as an accompaniment for its chord symbols. It runs before the
     analysis, whatever the model's weight, and returns the same object if it has nothing to add.
     `hear` gets the keys held at the MIDI input, lowest first, and returns changes to the model's own settings.
+    `describe` gives lines for `agogic info`.
     """
 
     help: str
@@ -64,6 +65,7 @@ class Model:
     follows_tempo: bool = False  # `express` runs again when the live tempo changes
     arrange: Callable[[Score, Values], Score] | None = None
     hear: Callable[[Sequence[int], Values], Mapping[str, float | int | str]] | None = None
+    describe: Callable[[Score, Values], Sequence[str]] | None = None
 
     def values(self, changes: Mapping[str, Value] | None = None, seed: int = 0) -> Values:
         """The defaults, with these changes."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import secrets
 import shutil
@@ -39,6 +40,12 @@ def write_atomically(path: Path, data: bytes) -> None:
             _replace(path.resolve(), data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file to the first free NAME-1, NAME-2 and so on, and return that."""
+    names = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in itertools.count(1))
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND, SYSEX = range(0x80, 0x100, 0x10)
+DRUM_CHANNEL = 9
 PEDALS = (64, 66, 69)  # sustain, sostenuto and hold 2: each keeps notes sounding
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
 

@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import errno
 import os
+import select
+import stat
+import sys
 import time
-from typing import Any, Protocol
+from typing import Protocol
 
 from .errors import TransportError
-from .systems import MidiSystem, lasting_name
+from .systems import Connection, MidiSystem
+
+if sys.platform != "win32":
+    import fcntl
+    import termios
+    import tty
 
 _MOST_BACKLOG_BYTES = 1 << 16
 _JACK_PERIOD_SECONDS = 0.1  # at most; JACK sends nothing until its next period
@@ -17,7 +25,8 @@ _JACK_PERIOD_SECONDS = 0.1  # at most; JACK sends nothing until its next period
 class Link(Protocol):
     """No method blocks, except `close`, briefly."""
 
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def write(self, message: bytes) -> bool:
         """False if the other end is gone."""
@@ -33,15 +42,16 @@ class Link(Protocol):
 class RawLink:
     """A raw MIDI device, a serial line or a FIFO. A FIFO that has no reader yet counts as unplugged."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, patient: bool = False) -> None:
         self.name = f"raw:{path}"
         self._path = path
         self._file: int | None = None
+        self._queue_request = 0
         self.backlog = bytearray()
         try:
             self._open()
         except OSError as error:
-            if error.errno != errno.ENXIO:
+            if error.errno != errno.ENXIO and not (patient and error.errno in (errno.ENOENT, errno.ENODEV)):
                 raise TransportError(f"{self.name}: {error.strerror}") from None
 
     def write(self, message: bytes) -> bool:
@@ -57,7 +67,21 @@ class RawLink:
         return True
 
     def alive(self) -> bool:
+        if self._file is not None and sys.platform != "win32":
+            watch = select.poll()
+            watch.register(self._file, 0)  # errors only: a FIFO without a reader, or a device that is gone
+            return not watch.poll(0) and self.write(b"")
         return self.write(b"")
+
+    def waiting_bytes(self) -> int:
+        """How much has been written and not yet taken, as far as the system tells."""
+        if self._file is None or not self._queue_request or sys.platform == "win32":
+            return len(self.backlog)
+        try:
+            answer = fcntl.ioctl(self._file, self._queue_request, bytes(4))
+        except OSError:
+            answer = b""
+        return len(self.backlog) + int.from_bytes(answer, sys.byteorder)
 
     def reopen(self) -> bool:
         self._shut()
@@ -76,10 +100,11 @@ class RawLink:
     def _open(self) -> None:
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_NOCTTY", 0)
         self._file = os.open(self._path, flags)
-        if os.isatty(self._file):
-            import tty
-
-            tty.setraw(self._file)  # a terminal would turn byte 10 into 13, 10
+        if sys.platform != "win32":
+            self._queue_request = termios.FIONREAD if stat.S_ISFIFO(os.fstat(self._file).st_mode) else 0
+            if os.isatty(self._file):
+                tty.setraw(self._file)  # a terminal would turn byte 10 into 13, 10
+                self._queue_request = termios.TIOCOUTQ
 
     def _shut(self) -> None:
         if self._file is not None:
@@ -91,37 +116,27 @@ class RawLink:
 class SystemLink:
     """A physical or virtual port. Unplugging raises nothing, so `alive` looks for the port's name."""
 
-    def __init__(self, system: MidiSystem, name: str, virtual: bool) -> None:
-        self._system, self._virtual = system, virtual
-        self._opened_as = name if virtual else system.find("out", name)
-        self._port: Any = system.open("out", self._opened_as, virtual)
-        self.name = f"virtual:{name}" if virtual else lasting_name(self._opened_as)
+    def __init__(self, system: MidiSystem, name: str, patient: bool = False) -> None:
+        self._connection = Connection(system, "out", name, patient)
+
+    @property
+    def name(self) -> str:
+        return self._connection.name
 
     def write(self, message: bytes) -> bool:
         try:
-            self._port.send_message(message)
+            self._connection.port.send_message(message)
         except Exception:
             return False
         return True
 
     def alive(self) -> bool:
-        try:
-            return self._virtual or self._opened_as in self._system.names("out")
-        except TransportError:
-            return False
+        return self._connection.alive()
 
     def reopen(self) -> bool:
-        try:
-            name = self._opened_as if self._virtual else self._system.find("out", self.name)
-            port = self._system.open("out", name, self._virtual)
-        except TransportError:
-            return False
-        self._port.delete()
-        self._port, self._opened_as = port, name
-        return True
+        return self._connection.reopen()
 
     def close(self) -> None:
-        if self._system.api == "jack":
+        if self._connection.system.api == "jack":
             time.sleep(_JACK_PERIOD_SECONDS)
-        self._port.close_port()
-        self._port.delete()
+        self._connection.close()

@@ -7,7 +7,7 @@ import heapq
 import itertools
 import socket
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from .errors import TransportError
@@ -22,6 +22,7 @@ _FURTHEST_SECONDS = 60.0
 
 class OscSocket:
     def __init__(self, host: str, port: int) -> None:
+        self.admits: Callable[[str], bool] = lambda host: True
         try:
             family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
             self.socket = socket.socket(family, kind)
@@ -33,6 +34,8 @@ class OscSocket:
             self.socket.close()
             raise TransportError(f"cannot listen on {host}, UDP port {port}: {error.strerror}") from None
         self.socket.setblocking(False)
+        with contextlib.suppress(OSError):  # room for a flood while a plan is made
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 21)
         self.port: int = self.socket.getsockname()[1]
         self._waiting: list[tuple[float, int, Message, Address]] = []
         self._arrivals = itertools.count()
@@ -52,6 +55,8 @@ class OscSocket:
             except BlockingIOError:
                 return
             except OSError:  # Windows reports here that an earlier reply found no listener
+                continue
+            if not self.admits(sender[0]):
                 continue
             try:
                 messages = decode(packet)
@@ -73,6 +78,20 @@ class OscSocket:
         """A listener that is gone or slow is its own concern."""
         with contextlib.suppress(OSError):
             self.socket.sendto(encode(address, arguments), to)
+
+    def is_own(self, address: Address) -> bool:
+        """Whether what is sent there would come back to this socket."""
+        if address[1] != self.port:
+            return False
+        bound = self.socket.getsockname()[0]
+        if bound not in ("0.0.0.0", "::"):
+            return address[0] == bound
+        with socket.socket(self.socket.family, socket.SOCK_DGRAM) as probe:
+            try:
+                probe.bind((address[0], 0))  # only this machine's own addresses can be bound
+            except OSError:
+                return False
+        return True
 
     def close(self) -> None:
         self.socket.close()

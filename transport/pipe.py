@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import pickle
 import select
 import socket
@@ -58,8 +59,14 @@ class Pipe:
         """Sleep until there is something to read, which gives True, or room to send, or the time is up."""
         readable, writable, _ = select.select([self.socket], [self.socket] if self._unsent else [], [], timeout_seconds)
         if writable:
-            self.flush()
+            with contextlib.suppress(EOFError):  # `receive` says so, after what there still is to read
+                self.flush()
         return bool(readable)
+
+    def drain(self, timeout_seconds: float) -> None:
+        """Wait until all is sent, or the other side has taken nothing for so long."""
+        while self._unsent and select.select([], [self.socket], [], timeout_seconds)[1]:
+            self.flush()
 
     def receive(self) -> Any | None:
         """Read one step further: the next object, or None if it is not all here. Raises EOFError at the end."""

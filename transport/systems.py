@@ -88,6 +88,49 @@ class MidiSystem:
             raise TransportError(f"{what}: {error}") from None
 
 
+class Connection:
+    """An open port, by `virtual:NAME` or by part of its name. `port` is None while it is absent."""
+
+    def __init__(self, system: MidiSystem, direction: Direction, name: str, patient: bool) -> None:
+        self.system, self.name = system, name
+        self._direction: Direction = direction
+        self._virtual = name.startswith("virtual:")
+        self.port: Any = None
+        try:
+            self._open()
+        except TransportError:
+            if self._virtual or not patient:
+                raise
+
+    def alive(self) -> bool:
+        try:
+            return self.port is not None and (self._virtual or self._opened_as in self.system.names(self._direction))
+        except TransportError:
+            return False
+
+    def reopen(self) -> bool:
+        self.close()
+        with contextlib.suppress(TransportError):
+            self._open()
+        return self.port is not None
+
+    def close(self) -> None:
+        if self.port is not None:
+            if self._direction == "in":
+                self.port.cancel_callback()
+            self.port.close_port()
+            self.port.delete()
+        self.port = None
+
+    def _open(self) -> None:
+        if self._virtual:
+            self._opened_as = self.name.removeprefix("virtual:") or CLIENT
+        else:
+            self._opened_as = self.system.find(self._direction, self.name)
+            self.name = lasting_name(self._opened_as)
+        self.port = self.system.open(self._direction, self._opened_as, self._virtual)
+
+
 def lasting_name(name: str) -> str:
     """A port's name without ALSA's client and port numbers, which change when it is plugged in again."""
     return re.sub(r" \d+:\d+$", "", name)

@@ -38,3 +38,41 @@ def _pairs(context: click.Context, option: click.Parameter, typed: tuple[str, ..
         changes.pop(name, None)  # settings apply in the order given
         changes[name] = value
     return changes
+
+
+def api_option(command: Command) -> Command:
+    apis = click.Choice(["alsa", "jack", "coremidi", "winmm"], case_sensitive=False)
+    return click.option("--api", type=apis, help="The MIDI system.")(command)
+
+
+def live_options(command: Command) -> Command:
+    """Those of `play` and `serve`. Each argument is named as its field of the server's Config."""
+    port, named = click.IntRange(0, 65535), "Part of a port's name, virtual:NAME or raw:PATH. Repeatable."
+    options = (
+        click.argument("score", required=False),
+        settings_options,
+        click.option("--out", "outputs", multiple=True, metavar="PORT", help=f"A MIDI output. {named}"),
+        click.option("--in", "inputs", multiple=True, metavar="PORT", help="A MIDI input, named likewise."),
+        api_option,
+        click.option("--record", type=PATH, metavar="FILE.mid", help="Keep what is sent."),
+        click.option(
+            "--library", "libraries", type=PATH, multiple=True, metavar="DIR",
+            help="Where remote commands may read and write. Repeatable.  [default: the score's folder]",
+        ),
+        click.option("--listen", metavar="ADDRESS", help="Where control arrives.  [default: 127.0.0.1]"),
+        click.option("--allow", multiple=True, metavar="NETWORK", help="Take control only from here. Repeatable."),
+        click.option("--osc-port", type=port, metavar="N", help="OSC over UDP.  [default: 8000]"),
+        click.option("--feedback-port", type=port, metavar="N", help="Keep every OSC sender informed, on this port."),
+        click.option("--http-port", type=port, metavar="N", help="The panel and OSCQuery.  [default: the OSC port]"),
+        click.option("--tcp-port", type=port, metavar="N", help="OSC over TCP, with SLIP framing.  [default: none]"),
+        click.option("--token", envvar="AGOGIC_TOKEN", help="What the panel needs off loopback.  [default: random]"),
+    )  # fmt: skip
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The live options that were typed."""
+    named = {"settings" if name == "changes" else name: value for name, value in options.items()}
+    return {name: value for name, value in named.items() if value is not None and value not in ((), {})}

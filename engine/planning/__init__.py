@@ -1,4 +1,4 @@
-"""From a file and the settings to a plan. `prepare` is the slow half, and `plan` is the half that follows the faders."""
+"""From a file and the settings to a plan. `prepare` is the slow half, and `plan` follows the faders."""
 
 from .planner import Fade, Planned, plan
 from .preparation import Prepared, prepare

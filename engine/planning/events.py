@@ -69,7 +69,7 @@ class Events:
         """Each part with each channel that it plays on, and whether it plays drums there."""
         width = int(self.source.max(initial=0)) + 1
         kinds = np.unique((self.part * width + self.source) * 2 + self.drum).tolist()
-        return [(*divmod(kind // 2, width), bool(kind % 2)) for kind in kinds]
+        return [(kind // 2 // width, kind // 2 % width, bool(kind % 2)) for kind in kinds]
 
     @cached_property
     def sources(self) -> list[int]:

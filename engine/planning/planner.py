@@ -19,6 +19,7 @@ from .ordering import GAP_SECONDS, keep_order
 from .preparation import Prepared
 from .routing import route
 
+_DEPTHS = ("depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")
 _LEAST_FOR_ADDED = 0.5
 _LEAST_FOR_PEDAL = 0.25  # a pedal is not scaled: half of it would be no pedal at all
 
@@ -41,21 +42,12 @@ class Planned(NamedTuple):
     stroke: Ints  # for each note, the first of those that share its key stroke
 
 
-def plan(
-    prepared: Prepared, settings: Settings, outputs: Sequence[str], fade: Fade | None = None, grid_seconds: float = 0.0
-) -> Planned:
-    """`grid_seconds` is the length of an outside clock's beat, if there is one to follow."""
+def plan(prepared: Prepared, settings: Settings, outputs: Sequence[str], fade: Fade | None = None) -> Planned:
     events, score = prepared.events, prepared.score
     fade = fade or Fade(settings.weights)
-    before, after = (
-        np.array([one.get(name, 0.0) for name in prepared.layers], float) for one in (fade.before, fade.after)
-    )
     depth, speed = settings.number("depth"), settings.speed(score.bpm)
-    mix = Mix(
-        before, after, float(fade.beat), float(fade.end_beat),
-        *(float(depth * settings.number(f"depth/{name}")) for name in ("tempo", "timing", "dynamics", "articulation")),
-        float(speed), float(grid_seconds), settings.number("sync/lean") / 1000,
-    )  # fmt: skip
+    grid_seconds = 0.0 if settings["sync"] == "internal" else 60 / (score.bpm * speed)
+    mix = mix_of(prepared, settings, fade, grid_seconds)
 
     routing = route(events, len(prepared.analysis.part_names), settings, outputs)
     adders = [depth * fade.after.get(name, 0.0) for name, layer in prepared.layers.items() if layer.added]
@@ -66,8 +58,8 @@ def plan(
     seconds = np.empty(len(reel.beat))
     seconds[: reel.first_control : 2], seconds[1 : reel.first_control : 2] = on, off
     seconds[reel.first_control :] = timeline.seconds_at(reel.beat[reel.first_control :])
-    shaped = min(depth * max(after.sum(), before.sum()), 1.0)
-    plain_seconds = events.plain_seconds * (grid_seconds * score.bpm / 60 if grid_seconds else 1 / speed)
+    shaped = min(depth * max(mix.after.sum(), mix.before.sum()), 1.0)
+    plain_seconds = events.plain_seconds / speed
     lane = np.where(heard, (routing.bus * 16 + routing.channel) * 128 + routing.key, -1)
     stroke = keep_order(
         seconds, events.plain_order, plain_seconds, reel.start_beats, lane, np.append(events.source, reel.source),
@@ -80,13 +72,27 @@ def plan(
 
     lanes = tuple(_lanes(prepared, fade.after, mix, timeline))
     ends = (timeline.seconds_at(score.end_beat), seconds.max(initial=0.0), *(lane.seconds[-1] for lane in lanes))
-    columns = (
-        column.astype(np.uint8) for column in (velocity[stroke] * heard, routing.key, routing.channel, routing.bus)
+    struck, key, channel, bus = np.array(
+        [velocity[stroke] * heard, routing.key, routing.channel, routing.bus], np.uint8
     )
-    return Planned(
-        Plan(timeline, float(max(ends)), order, seconds, *columns, routing.buses, routing.routes, lanes, grid_seconds),
-        stroke,
+    made = Plan(
+        timeline, float(max(ends)), order, seconds, struck, key, channel, bus, routing.buses, routing.routes, lanes,
+        grid_seconds,
+    )  # fmt: skip
+    return Planned(made, stroke)
+
+
+def mix_of(prepared: Prepared, settings: Settings, fade: Fade, grid_seconds: float) -> Mix:
+    before, after = (
+        np.array([one.get(name, 0.0) for name in prepared.layers], float) for one in (fade.before, fade.after)
     )
+    tempo, timing, dynamics, articulation = (
+        float(settings.number("depth") * settings.number(name)) for name in _DEPTHS
+    )
+    return Mix(
+        before, after, float(fade.beat), float(fade.end_beat), tempo, timing, dynamics, articulation,
+        float(settings.speed(prepared.score.bpm)), float(grid_seconds), settings.number("sync/lean") / 1000,
+    )  # fmt: skip
 
 
 def _lanes(prepared: Prepared, weights: Mapping[str, float], mix: Mix, timeline: Timeline) -> Iterator[Lane]:

@@ -122,8 +122,8 @@ def attentive_part(settings: Settings, part_names: tuple[str, ...]) -> int:
 
 @contextmanager
 def _calling(model: str, running: Callable[[str], None]) -> Iterator[None]:
-    running(model)
     try:
+        running(model)
         yield
     except InputError as error:
         raise ModelError(model, str(error)) from None

@@ -35,7 +35,7 @@ def route(events: Events, part_count: int, settings: Settings, outputs: Sequence
             number = find_output(value, outputs) + 1 if isinstance(value, str) else settings.number(name)
             own[words[2]][int(words[1]) - 1] = number
     mute, solo, transpose, channel, port = (np.array(own[name], np.int64) for name in own if name != "level")
-    gain = np.array(own["level"], float) * (1 - mute) * (solo if solo.any() else 1)
+    gain = np.where((mute == 0) & (solo == solo.max()), np.array(own["level"], float), 0.0)
     port[port > len(outputs)] = 0
 
     free = tuple(number for number in range(len(outputs)) if number + 1 not in port) or (0,)

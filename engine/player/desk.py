@@ -67,9 +67,11 @@ class Desk:
             self._keys[port, channel, key] = stroke
             self._send(port, bytes((NOTE_ON | channel, key, velocity)))
 
-    def release(self, tag: int) -> None:
+    def release(self, tag: int, velocity: int | None = None) -> None:
         stroke = self._strokes.pop(tag, None)
         if stroke:
+            if velocity is not None:
+                stroke.strike = stroke.strike._replace(release=velocity)
             stroke.holders.remove(tag)
             if not stroke.holders:
                 self._end(stroke)

@@ -27,6 +27,7 @@ class Playhead:
     def __init__(self, desk: Desk, reel: Reel, plan: Plan) -> None:
         self._desk, self.reel, self.plan = desk, reel, plan
         self.loop: Loop | None = None
+        self.withheld_beat = math.inf
         self.struck_beat = -math.inf  # the furthest written beat that has sounded since the last jump
         self.last_sysex = b""  # for whoever paces them, and clears this
         self._sysex_sent = 0  # the controls before this one have had their SysEx sent
@@ -94,8 +95,8 @@ class Playhead:
 
     def requeue(self) -> None:
         left = ~self._done
-        if self.loop:
-            beyond = self.reel.beat >= self.loop.end_beat - SLACK_BEATS
+        if (limit := min(self.loop.end_beat if self.loop else math.inf, self.withheld_beat)) < math.inf:
+            beyond = self.reel.beat >= limit - SLACK_BEATS
             beyond[[2 * tag + 1 for tag in self._held if tag >= 0]] = False
             left &= ~beyond
         self._queue, self._cursor = self.plan.order[left[self.plan.order]], 0

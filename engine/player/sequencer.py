@@ -16,7 +16,7 @@ _LEAD_IN_SECONDS = 1.0  # the most that grace notes may sound before the beat th
 class Sequencer:
     def __init__(self, desk: Desk, paced: bool = False) -> None:
         """With `paced`, the music waits for old hardware to digest the SysEx before its first note."""
-        self._desk, self.paced = desk, paced
+        self._desk, self._paced = desk, paced
         self.head = Playhead(desk, Reel(), Plan())
         self.playing = False
         self.jumps = self.endings = 0  # counted, so that those who watch miss none
@@ -26,16 +26,27 @@ class Sequencer:
         self._quiet_until = -math.inf
         self._planned_at = -math.inf  # what was overdue by then is no sign of a stall
         self._turn_seconds = 0.0  # when the loop or the piece ends
+        self._outside_seconds = 0.0  # the length of a beat that is followed
+        self._locked: tuple[float, float] | None = None  # a time, and the master's beat then
+        self._looped_beats = 0.0  # how far our own loop has left the music behind the master
+
+    @property
+    def running(self) -> bool:
+        return self.playing and not self._setting_up
 
     def beat(self, now: float) -> float:
-        if not self.playing or self._setting_up:
-            return self.start_beat
-        return float(self.head.plan.timeline.beat_at(self._seconds(now)))
+        return float(self.head.plan.timeline.beat_at(self._seconds(now))) if self.running else self.start_beat
+
+    def grid_beat(self, now: float) -> float:
+        """The beat without the lean of rubato."""
+        grid_seconds = self.head.plan.grid_seconds
+        return self._seconds(now) / grid_seconds if self.running and grid_seconds else self.beat(now)
+
+    def outside_beat(self, now: float) -> float:
+        return self.grid_beat(now) + self._looped_beats
 
     def time_of(self, beat: float) -> float:
-        """When the music will reach a beat; infinite if it is not running."""
-        if not self.playing or self._setting_up:
-            return math.inf
+        """When the running music will reach a beat."""
         return self._origin + self._pace * float(self.head.plan.timeline.seconds_at(beat))
 
     @property
@@ -47,6 +58,13 @@ class Sequencer:
             return max(self._quiet_until, self._planned_at)
         return max(self._origin + self._pace * min(self.head.next_seconds, self._turn_seconds), self._quiet_until)
 
+    def wait_out_stall(self, now: float, due: float) -> bool:
+        """Whether the process has been held up, in which case the music is moved on by as much."""
+        late = now - max(due, self._planned_at)
+        if late > _STALL_SECONDS:
+            self._origin, self._planned_at = self._origin + late, now
+        return late > _STALL_SECONDS
+
     def step(self, now: float) -> None:
         """Do the one thing that is due."""
         head = self.head
@@ -54,22 +72,20 @@ class Sequencer:
             if not head.send_skipped_sysex():
                 self._set_out(now)
         else:
-            seconds = min(head.next_seconds, self._turn_seconds)
-            due = self._origin + self._pace * seconds
+            due = self._origin + self._pace * min(head.next_seconds, self._turn_seconds)
             if due < self._quiet_until:
                 self._origin, due = self._origin + now - due, now
-            elif (late := now - max(due, self._planned_at)) > _STALL_SECONDS:
-                self._origin, due = self._origin + late, due + late
             if head.next_seconds <= self._turn_seconds:
                 head.step(self._seconds(now))
             elif head.loop:
+                self._looped_beats += head.loop.end_beat - head.loop.beat
                 self._jump(head.loop.beat)
                 self._set_out(due, lead_in=False)
             else:
                 self.stop()
                 self.endings += 1
         if head.last_sysex:
-            if self.paced and head.struck_beat == -math.inf:
+            if self._paced and head.struck_beat == -math.inf and not self._locked:
                 self._quiet_until = now + pause_after_seconds(head.last_sysex)
             head.last_sysex = b""
 
@@ -82,17 +98,12 @@ class Sequencer:
 
     def swap(self, now: float, plan: Plan, revision: Revision | None = None) -> None:
         """Bend the future from where the music is."""
-        beat, before = self.beat(now), self.head.plan
-        if before.grid_seconds and plan.grid_seconds:  # the outside clock stays where it is
-            self._pace *= before.grid_seconds / plan.grid_seconds
-        else:
-            self._pace = 1.0
-            self._origin = now - float(plan.timeline.seconds_at(beat))
-        if self.playing and not self._setting_up:
-            beat = max(beat, self.start_beat) if revision else beat
+        beat, grid_beat = self.beat(now), self.grid_beat(now)
+        on_grid = self.head.plan.grid_seconds and plan.grid_seconds
         self.head.replace(plan, revision, beat)
+        self._anchor(now, grid_beat * plan.grid_seconds if on_grid else float(plan.timeline.seconds_at(beat)))
         rerouted = self._desk.route(plan.routes)
-        if self.playing and not self._setting_up:
+        if self.running:
             self.head.take_up_gestures(self._seconds(now))
             if rerouted or revision:
                 self._desk.reconcile()
@@ -105,11 +116,11 @@ class Sequencer:
 
     def pause(self, now: float) -> None:
         self.start_beat = max(self.beat(now), 0.0)
-        self.playing = False
+        self.playing, self._locked = False, None
         self.head.release_all()
 
     def stop(self) -> None:
-        self.playing = False
+        self.playing, self._locked, self._looped_beats = False, None, 0.0
         self._jump(0.0)
 
     def seek(self, now: float, beat: float) -> None:
@@ -117,24 +128,53 @@ class Sequencer:
         if self.head.loop and beat >= self.head.loop.end_beat - SLACK_BEATS:
             self.head.loop = None
         self._jump(beat)
-        self._setting_up, self._planned_at = True, now
+        self._setting_up, self._planned_at, self._locked, self._looped_beats = True, now, None, 0.0
 
     def set_loop(self, now: float, loop: Loop | None) -> None:
         """The music plays on into a loop that lies ahead, and goes back at once to one that it has passed."""
         self.head.loop = loop
         if loop and self.beat(now) >= loop.end_beat:
+            behind = self.outside_beat(now) - loop.beat
             self.seek(now, loop.beat)
+            self._looped_beats = round(behind)
         else:
             self.head.requeue()
             self._find_turn(now)
 
+    def withhold(self, now: float, beat: float) -> None:
+        """Start nothing that is written at this beat or later."""
+        if beat != self.head.withheld_beat:
+            self.head.withheld_beat = beat
+            self.head.requeue()
+            self._find_turn(now)
+
+    def steer(self, now: float, seconds_per_beat: float) -> None:
+        """Go on from here at someone else's tempo, or at our own if it is 0."""
+        seconds, self._outside_seconds, self._locked = self._seconds(now), seconds_per_beat, None
+        self._anchor(now, seconds)
+
+    def lock(self, now: float, time: float, beat: float, seconds_per_beat: float) -> None:
+        """Be at the master's beat at the master's time. What is left far behind is skipped, and not rushed."""
+        if self.head.plan.grid_seconds:
+            self._outside_seconds = seconds_per_beat
+            self._anchor(time, (beat - self._looped_beats) * self.head.plan.grid_seconds)
+            if self.running and now - max(self.due, self._planned_at) > _STALL_SECONDS:
+                self._jump(beat - self._looped_beats)
+                self._setting_up, self._planned_at = True, now
+            self._locked = time, beat
+
     def port_returned(self, port: int) -> None:
         self._desk.forget_port(port)
-        if self.playing and not self._setting_up:
+        if self.running:
             self._desk.reconcile()
 
     def _seconds(self, now: float) -> float:
         return (now - self._origin) / self._pace
+
+    def _anchor(self, time: float, seconds: float) -> None:
+        grid_seconds = self.head.plan.grid_seconds
+        self._pace = self._outside_seconds / grid_seconds if self._outside_seconds and grid_seconds else 1.0
+        self._origin = time - self._pace * seconds
 
     def _jump(self, beat: float) -> None:
         self.head.jump(beat)
@@ -142,10 +182,14 @@ class Sequencer:
         self.jumps += 1
 
     def _set_out(self, now: float, lead_in: bool = True) -> None:
-        seconds = float(self.head.plan.timeline.seconds_at(self.start_beat))
-        if lead_in:
-            seconds = max(min(seconds, self.head.next_seconds), seconds - _LEAD_IN_SECONDS)
-        self._origin, self._setting_up = now - self._pace * seconds, False
+        plan, self._setting_up = self.head.plan, False
+        seconds = float(plan.timeline.seconds_at(self.start_beat))
+        if self._locked:
+            self._anchor(self._locked[0], (self._locked[1] - self._looped_beats) * plan.grid_seconds)
+        elif lead_in:
+            self._anchor(now, seconds := max(min(seconds, self.head.next_seconds), seconds - _LEAD_IN_SECONDS))
+        else:
+            self._anchor(now, seconds)
         self._desk.reconcile()
         self.head.take_up_gestures(seconds)
         self._find_turn(now)
@@ -157,5 +201,5 @@ class Sequencer:
             self._turn_seconds = max(end, head.last_start_seconds() + SHORTEST_SECONDS)
         else:
             self._turn_seconds = head.plan.end_seconds
-        if self.playing and not self._setting_up and head.next_seconds < self._seconds(now):
+        if self.running and head.next_seconds < self._seconds(now) - 1e-6:
             self._turn_seconds = max(self._turn_seconds, self._seconds(now) + SHORTEST_SECONDS)

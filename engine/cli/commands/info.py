@@ -1,0 +1,22 @@
+"""`agogic info`."""
+
+from __future__ import annotations
+
+import click
+
+from ..options import settings_options
+
+
+@click.command("info")
+@click.argument("score")
+@click.option("--groups", is_flag=True, help="List every phrase and motif of every part.")
+@settings_options
+def command(score: str, groups: bool, preset: str | None, changes: dict[str, str], seed: int | None) -> None:
+    """Print what was found in a score."""
+    from ....score.errors import printable
+    from ...description import describe
+    from ...performance import prepare_file
+    from ...presets import starting_settings
+
+    for line in describe(*prepare_file(score, starting_settings(preset, changes, seed), express=False), groups):
+        click.echo(printable(line))

@@ -1,0 +1,162 @@
+"""The player's process: sleeps to just before each deadline, spins the rest, and sends.
+
+It ends every note and exits when the server closes its socket, for whatever reason, or on SIGTERM.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import select
+import signal
+import socket
+import sys
+from functools import cache
+from typing import Any
+
+from ...transport import clock
+from ...transport.errors import TransportError
+from ...transport.inputs import Inputs
+from ...transport.outputs import Outputs
+from ...transport.pipe import Pipe
+from ...transport.systems import MidiSystem
+from .core import Player
+from .messages import Opened, Ports
+
+_CHECK_SECONDS = 0.5  # between looks for lost ports
+_ROOM_FOR_CHECK_SECONDS = 0.015
+_REPORT_SECONDS = 0.05
+_LONGEST_DEAF_SECONDS = 0.003  # however dense the notes, commands are read this often
+_BLIND_SPIN_SECONDS = 0.0001  # until then the spin also watches the inputs, to time them well
+_BACKLOG_SECONDS = 0.002
+
+
+class Process:
+    def __init__(self, pipe: Pipe, ports: Ports, down: list[tuple[int, bytes]]) -> None:
+        """`down` has the messages that release what an earlier player left sounding."""
+        self._pipe = pipe
+        system = cache(lambda: MidiSystem(ports.api))
+        trouble = ""
+        try:
+            self._outputs = Outputs(ports.outputs or ["virtual:Agogic"], system, ports.patient)
+        except TransportError as error:
+            if ports.outputs or ports.api:
+                raise
+            self._outputs, trouble = Outputs([], system), str(error)
+        self._inputs = Inputs(ports.inputs, system, ports.patient)
+        for port, message in down:
+            self._outputs.owe(port, message)
+        self._player = Player(self._outputs.send, max(len(self._outputs.ports), 1), True, self._outputs.congested)
+        self._lost: set[str] = set()
+        self._checked_at = self._reported_at = -float("inf")
+        self._owes_report = False
+        self._ending = False
+        outputs = tuple(port.link.name for port in self._outputs.ports)
+        pipe.send(Opened(outputs, tuple(port.name for port in self._inputs.ports), clock.ask_for_real_time(), trouble))
+
+    def run(self) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: setattr(self, "_ending", True))
+        sys.setswitchinterval(1e-4)  # RtMidi's input thread needs the interpreter while this one spins
+        gc.collect()
+        gc.freeze()
+        gc.disable()
+        try:
+            with contextlib.suppress(EOFError):
+                while not self._ending:
+                    self._turn()
+        finally:
+            self._player.finish(clock.now())
+            self._inputs.close()
+            self._outputs.close()
+        with contextlib.suppress(EOFError):
+            self._pipe.send(self._player.report(clock.now()))
+            self._pipe.drain(1.0)
+
+    def _turn(self) -> None:
+        player, now = self._player, clock.now()
+        if (
+            self._owes_report
+            or player.has_news
+            or (player.sequencer.playing and now > self._reported_at + _REPORT_SECONDS)
+        ):
+            self._report(now)
+        room = player.due - now
+        if now > self._checked_at + _CHECK_SECONDS * (1 if room > _ROOM_FOR_CHECK_SECONDS else 4):
+            self._check_ports(now)
+        patience = (
+            _BACKLOG_SECONDS
+            if self._outputs.flush()
+            else _REPORT_SECONDS
+            if player.sequencer.playing
+            else _CHECK_SECONDS
+        )
+        self._listen(min(player.due - clock.now() - clock.SPIN_SECONDS, patience), commands=True)
+
+        deaf_until = clock.now() + _LONGEST_DEAF_SECONDS
+        while (due := player.due) - (now := clock.now()) <= clock.SPIN_SECONDS and now < deaf_until:
+            if self._inputs.ports and due - now > _BLIND_SPIN_SECONDS:
+                self._listen(0.0, commands=False)
+            else:
+                player.advance(clock.spin_until(due))
+
+    def _listen(self, timeout_seconds: float, commands: bool) -> None:
+        pipe, player = self._pipe, self._player
+        own: list[Any] = [pipe.socket] if commands else []
+        readable, writable, _ = select.select(
+            own + self._inputs.files(), own * bool(pipe.unsent), [], max(timeout_seconds, 0.0)
+        )
+        if self._inputs.ports:
+            for arrival in self._inputs.receive(readable):
+                player.hear(*arrival)
+                self._owes_report |= arrival[2] != b"\xf8"
+        if writable:
+            pipe.flush()
+        if pipe.socket in readable and (command := pipe.receive()) is not None:
+            if command == ("quit",):
+                raise EOFError
+            player.obey(clock.now(), *command)
+            self._owes_report = True
+
+    def _report(self, now: float) -> None:
+        if not self._pipe.unsent and (
+            self._player.due - now > 2 * _BLIND_SPIN_SECONDS or now > self._reported_at + _REPORT_SECONDS
+        ):
+            self._pipe.send(self._player.report(now))
+            self._reported_at, self._owes_report = now, False
+
+    def _check_ports(self, now: float) -> None:
+        self._checked_at = now
+        for number, output in enumerate(self._outputs.ports):
+            if output.check():
+                self._player.port_returned(now, number)
+        for port in self._inputs.ports:
+            port.check()
+        lost = {f"output {port.link.name}" for port in self._outputs.ports if port.lost}
+        lost |= {f"input {port.name}" for port in self._inputs.ports if port.lost}
+        self._player.notices += [f"{name} is not there; waiting for it" for name in sorted(lost - self._lost)]
+        self._player.notices += [f"{name} is there" for name in sorted(self._lost - lost)]
+        self._lost = lost
+        if not self._player.sequencer.playing and self._player.due - now > _CHECK_SECONDS:
+            gc.collect()
+
+
+def main() -> None:
+    for name in ("SIGINT", "SIGHUP"):  # the server decides, and its end is ours
+        signal.signal(getattr(signal, name, signal.SIGINT), signal.SIG_IGN)
+    if sys.platform == "win32":
+        pipe = Pipe(socket.fromshare(sys.stdin.buffer.read()))
+    else:
+        pipe = Pipe(socket.socket(fileno=int(sys.argv[1])))
+    with contextlib.suppress(EOFError):
+        while not pipe.wait(1.0) or (opening := pipe.receive()) is None:
+            pass
+        try:
+            process = Process(pipe, *opening)
+        except TransportError as error:
+            pipe.send(Opened(trouble=str(error), fatal=True))
+        else:
+            process.run()
+
+
+if __name__ == "__main__":
+    main()

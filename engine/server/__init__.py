@@ -1,0 +1,1 @@
+"""The process that `play` and `serve` run: its configuration, sockets, files and signals."""

@@ -1,0 +1,120 @@
+"""What the server is told at its start: a TOML file, and the options that override it."""
+
+from __future__ import annotations
+
+import ipaddress
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...score.errors import InputError, nearest
+from ...score.files import naming
+from ...score.textfile import read_toml
+from ...transport.systems import APIS
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Config:
+    score: str | None = None
+    outputs: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    api: str | None = None
+    listen: str = "127.0.0.1"
+    allow: tuple[str, ...] = ()
+    osc_port: int = 8000
+    http_port: int | None = None  # None: as osc_port
+    tcp_port: int | None = None
+    feedback_port: int | None = None
+    token: str | None = None
+    libraries: tuple[Path, ...] = ()
+    record: Path | None = None
+    state: Path | None = None
+    preset: str | None = None
+    seed: int | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    knobs: Mapping[str, Any] = field(default_factory=dict)
+    setlist: tuple[Mapping[str, Any], ...] = ()
+    path: Path | None = None  # of the file; the names in it are relative to its folder
+    typed: Mapping[str, Any] = field(default_factory=dict)  # the options that were given, by their fields here
+
+    def admits(self, host: str) -> bool:
+        """Whether this sender may steer. This machine always may."""
+        if not self.allow:
+            return True
+        address = ipaddress.ip_address(host.partition("%")[0])
+        address = getattr(address, "ipv4_mapped", None) or address
+        return str(address) in ("127.0.0.1", "::1") or any(address in _network(text) for text in self.allow)
+
+
+# key in the file: field, and type. A list of one may be written without brackets.
+_KEYS: dict[str, tuple[str, type]] = {
+    "score": ("score", str), "out": ("outputs", list), "in": ("inputs", list), "api": ("api", str),
+    "listen": ("listen", str), "allow": ("allow", list), "osc-port": ("osc_port", int), "http-port": ("http_port", int),
+    "tcp-port": ("tcp_port", int), "feedback-port": ("feedback_port", int), "token": ("token", str),
+    "library": ("libraries", list), "record": ("record", Path), "state": ("state", Path), "preset": ("preset", str),
+    "seed": ("seed", int), "settings": ("settings", dict), "knobs": ("knobs", dict), "setlist": ("setlist", tuple),
+}  # fmt: skip
+_EXPECTED = {
+    str: "text in quotes", Path: "a path in quotes", int: "a whole number", list: "text in quotes, or a list of it",
+    dict: "a table under a heading in [brackets]", tuple: "a heading [[setlist]] for each piece",
+}  # fmt: skip
+
+
+def usual_path(kind: str, name: str) -> Path:
+    """Where a "config" or "state" file is kept, by the XDG convention."""
+    home = Path(os.environ.get(f"XDG_{kind.upper()}_HOME", ""))
+    fallback = Path(os.path.expanduser("~")) / {"config": ".config", "state": ".local/state"}[kind]  # noqa: PTH111
+    return (home if home.is_absolute() else fallback) / "agogic" / name
+
+
+def read_config(path: Path | None, typed: Mapping[str, Any]) -> Config:
+    config = Config(path=path, typed=typed)
+    if path:
+        document = read_toml(path)
+        with naming(path):
+            config = replace(config, **{"state": usual_path("state", f"{path.stem}.toml"), **_fields(document, path)})
+    config = replace(config, **{name: value for name, value in typed.items() if name != "settings"})
+    for text in config.allow:
+        _network(text)
+    return config
+
+
+def _fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    version = document.pop("version", VERSION)
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise InputError(f"format version {version!r:.20} is not known; this Agogic reads up to {VERSION}")
+    fields = {}
+    for key, written in document.items():
+        if key not in _KEYS:
+            raise InputError(f"unknown key {key!r:.60}{nearest(key, _KEYS) or '; settings go under [settings]'}")
+        name, kind = _KEYS[key]
+        value: Any = [written] if kind is list and isinstance(written, str) else written
+        if kind in (list, tuple):
+            good = isinstance(value, list) and all(isinstance(one, str if kind is list else dict) for one in value)
+        else:
+            good = type(value) is (str if kind is Path else kind)
+        if not good or "\0" in "".join(value if kind is list else [str(value)]):
+            raise InputError(f"{key}: expected {_EXPECTED[kind]}")
+        if key.endswith("-port") and not 0 <= value < 65536:
+            raise InputError(f"{key}: a port is from 0 to 65535")
+        if key == "api" and value not in APIS:
+            raise InputError(f"api: {value!r:.40} is not one of {', '.join(APIS)}")
+        if key == "library":
+            value = [_beside(path, one) for one in value]
+        fields[name] = tuple(value) if kind in (list, tuple) else _beside(path, value) if kind is Path else value
+    return fields
+
+
+def _beside(path: Path, name: str) -> Path:
+    return path.absolute().parent / os.path.expanduser(name)  # noqa: PTH111
+
+
+def _network(text: str) -> ipaddress.IPv4Network | ipaddress.IPv6Network:
+    try:
+        return ipaddress.ip_network(text.strip(), strict=False)
+    except ValueError:
+        raise InputError(f"allow: {text!r:.60} is not an address or a network such as 192.168.1.0/24") from None

@@ -1,0 +1,91 @@
+"""Keeping what was sent, in a MIDI file that is whole after every write."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import struct
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from mido.midifiles.meta import encode_variable_int
+
+from ...score import InputError
+from ...transport.channel import NOTE_ON, SYSEX
+
+_TICKS_PER_BEAT, _TICKS_PER_SECOND = 1920, 3840  # at the 120 beats a minute that a file starts with
+_HEADER = struct.pack(">4sIHHH4s", b"MThd", 6, 0, 1, _TICKS_PER_BEAT, b"MTrk")
+_END = b"\x00\xff\x2f\x00"
+_LONGEST_WAIT_TICKS = 0x0FFFFFFF
+_MOST_UNWRITTEN_BYTES = 16 << 20
+
+
+class Recorder:
+    """One track, which starts with the first message. `write` may be called from another thread than `add`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._file = path.open("wb", buffering=0)
+            self._file.write(_HEADER + struct.pack(">I", len(_END)) + _END)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {(error.strerror or '').lower()}") from None
+        self._length = 0  # of the events in the file
+        self._unwritten = bytearray()
+        self._start: float | None = None
+        self._tick = self._port = 0
+        self._keys: set[tuple[int, int, int]] = set()
+
+    @property
+    def behind(self) -> bool:
+        return bool(self._unwritten)
+
+    def add(self, sent: Iterable[tuple[float, int, bytes]], copies: Collection[int] = ()) -> None:
+        """`copies` are ports that only repeat another."""
+        for time, port, message in sent:
+            key, kind = (port, message[0] & 15, message[1]), message[0] & 0xF0
+            if kind <= NOTE_ON and not (kind == NOTE_ON and message[2]):
+                if key not in self._keys:
+                    continue
+                self._keys.remove(key)
+            elif port in copies or len(self._unwritten) > _MOST_UNWRITTEN_BYTES:
+                continue
+            elif kind == NOTE_ON:
+                self._keys.add(key)
+            self._start = time if self._start is None else self._start
+            tick = max(round((time - self._start) * _TICKS_PER_SECOND), self._tick)
+            event = bytes(encode_variable_int(min(tick - self._tick, _LONGEST_WAIT_TICKS)))
+            if port != self._port:
+                event += bytes((0xFF, 0x21, 1, port, 0))
+            if message[0] == SYSEX:
+                message = bytes((SYSEX, *encode_variable_int(len(message) - 1))) + message[1:]
+            self._tick, self._port = tick, port
+            self._unwritten += event + message
+
+    def write(self) -> None:
+        """Raises OSError, and leaves the file as it was and the events waiting."""
+        events, file = bytes(self._unwritten), self._file
+        if not events:
+            return
+        old_end = len(_HEADER) + 4 + self._length
+        try:
+            # All that needs new room goes behind the old end of the track, which is only then written over.
+            file.seek(old_end + len(_END))
+            rest = (events + _END)[len(_END) :]
+            while rest:
+                rest = rest[file.write(rest) :]
+            os.fsync(file.fileno())
+        except OSError:
+            with contextlib.suppress(OSError):
+                file.truncate(old_end + len(_END))
+            raise
+        self._length += len(events)
+        del self._unwritten[: len(events)]
+        file.seek(len(_HEADER))
+        file.write(struct.pack(">I", self._length + len(_END)))
+        file.seek(old_end)
+        file.write((events + _END)[: len(_END)])
+        os.fsync(file.fileno())
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,79 @@
+"""A configuration, checked whole: its presets read and its files found, before any of it takes effect."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...presets import DEMOS
+from ...rules.formats import check_keys
+from ...score import InputError
+from ...score.files import naming
+from ..library import SCORE_SUFFIXES, Library
+from ..live.knobs import Control, checked_target
+from ..live.setlist import Entry
+from ..presets import flattened, read_preset, with_typed
+from ..settings import Settings
+from ..table import Table
+from .config import Config
+
+
+class Setup(NamedTuple):
+    library: Library
+    score: Path | None
+    settings: Settings
+    knobs: dict[Control, str]
+    setlist: list[Entry]
+
+
+def resolve(config: Config, table: Table) -> Setup:
+    """With no library named, the score's own folder is the library."""
+    library = Library.of(config.libraries)
+    trusted, folder = library.trusted(), config.path.absolute().parent if config.path else None
+
+    def beside(field: str) -> Path | None:
+        return None if field in config.typed else folder
+
+    score = trusted.find(config.score, SCORE_SUFFIXES, DEMOS, beside("score")) if config.score else None
+    if score and not library.folders and score.parent != DEMOS:
+        library = Library.of([score.absolute().parent])
+    settings = Settings(table)
+    if config.preset is not None:
+        preset = read_preset(table, config.preset, trusted, beside("preset"))
+        settings = settings.with_preset(preset.path.stem, preset.settings)
+    with naming(config.path) if config.path else nullcontext():
+        settings = with_typed(settings, dict(flattened(config.settings)), trusted, folder)
+        knobs = read_knobs(table, config.knobs)
+        setlist = []
+        for number, entry in enumerate(config.setlist, 1):
+            with naming(f"piece {number} of the set list"):
+                setlist.append(_entry(table, entry, trusted, folder))
+    seed = {} if config.seed is None else {"seed": config.seed}
+    return Setup(
+        library, score, with_typed(settings, {**config.typed.get("settings", {}), **seed}, trusted), knobs, setlist
+    )
+
+
+def read_knobs(table: Table, knobs: Mapping[str, Any]) -> dict[Control, str]:
+    ties = {}
+    for control, target in knobs.items():
+        with naming(f"knob {control}"):
+            if not isinstance(target, str):
+                raise InputError("expected the name of a setting or command, in quotes")
+            ties[Control.parse(control)] = checked_target(table, target)
+    return ties
+
+
+def _entry(table: Table, entry: Mapping[str, Any], library: Library, folder: Path | None) -> Entry:
+    check_keys(entry, ("score", "preset", "settings"))
+    score, preset, typed = entry.get("score"), entry.get("preset", ""), entry.get("settings", {})
+    if not isinstance(score, str) or not isinstance(preset, str) or not isinstance(typed, dict):
+        raise InputError("expected a score and a preset in quotes, and settings as a table")
+    return Entry(
+        score,
+        library.find(score, SCORE_SUFFIXES, DEMOS, folder),
+        read_preset(table, preset, library, folder) if preset else None,
+        with_typed(Settings(table), dict(flattened(typed)), library, folder).changes,
+    )

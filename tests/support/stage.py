@@ -1,0 +1,235 @@
+"""The whole live engine on a virtual clock, and the laws that its output must keep."""
+
+import math
+import random
+
+import mido
+import numpy as np
+
+from agogic.engine.library import Library
+from agogic.engine.live.conductor import Conductor
+from agogic.engine.live.jobs import at_once
+from agogic.engine.live.knobs import Knobs
+from agogic.engine.live.listener import Listener
+from agogic.engine.live.session import Session
+from agogic.engine.live.setlist import SetList
+from agogic.engine.player.core import Player
+from agogic.engine.presets import with_typed
+from agogic.engine.settings import Settings
+from agogic.engine.table import Table, installed_table
+from agogic.rules import Added, Curve, Expression, Model, Parameter
+
+ORNAMENT_KEY = 120
+
+
+def _wild(score, analysis, values):
+    """Far rougher than any real model."""
+    rng, count = np.random.default_rng([values.seed, int(values.number("take"))]), len(score.notes)
+    amount, beat = values.number("amount"), np.arange(0, score.end_beat, 0.7)
+    parent = np.flatnonzero(rng.random(count) < values.number("ornaments"))
+    return Expression(
+        log_tempo=amount * rng.normal(0, 0.3, len(analysis.grid) - 1),
+        shift_beats=amount * rng.normal(0, 0.15, count),
+        offset_seconds=amount * rng.normal(0, 0.04, count),
+        log_velocity=amount * rng.normal(0, 0.5, count),
+        log_length=amount * rng.normal(0, 0.8, count),
+        curves=(Curve(0, 66, 0, beat, rng.integers(0, 2, len(beat)) * 127.0),) if values.number("pedal") else (),
+        added=Added(parent, score.notes.beat[parent] - 0.1, np.full(len(parent), 0.1), np.full(len(parent), ORNAMENT_KEY)),
+    )
+
+
+WILD = Model(
+    "Random",
+    (
+        Parameter("amount", 1.0, "", 0, 2, per_part=True),
+        Parameter("take", 0, "", 0, 99, kind="int"),
+        Parameter("ornaments", 0.0, ""),
+        Parameter("pedal", 0, "", kind="switch"),
+    ),
+    _wild,
+)
+
+
+def table_with(**models):
+    return Table({name.replace("_", "-"): installed_table().models[model] if isinstance(model, str) else model for name, model in models.items()})
+
+
+class Stage:
+    """`sent` has (time, port, message). Without a `table`, the models are wild, pop-e and yqx, and none is heard."""
+
+    def __init__(self, folder, settings=None, outputs=("synth",), table=None, start=at_once, paced=False):
+        self.now, self.sent, self.errors, self.replies, self.remarks = 0.0, [], [], [], []
+        self.folder, self.busy = folder, False
+        self.player = Player(lambda port, message: self.sent.append((self.now, port, message)), len(outputs), paced)
+        library = Library.of([folder])
+        plain = Settings(table or table_with(wild=WILD, pop_e="pop-e", yqx="yqx"), preset_chosen=True)
+        self.conductor = Conductor(with_typed(plain, settings or {}, library), outputs, self, start, self._complain)
+        self.session = Session(self.conductor, library, self.remarks.append)
+        self.knobs, self.setlist = Knobs(self.session, self._reply), SetList(self.session, self._complain)
+        self._listener = Listener(self.session, self.knobs, self._reply)
+        self.settle()
+
+    def send(self, command, *arguments):
+        self.player.obey(self.now, command, *arguments)
+
+    def do(self, name, *arguments):
+        self._sync()
+        self.session.handle(self.now, name, arguments, self._reply)
+        return self.settle()
+
+    def ask(self, name):
+        self.do(name)
+        told, values = self.replies.pop()
+        assert told == name
+        return values[0] if len(values) == 1 else tuple(values)
+
+    def start(self, path):
+        return self.do("load", path.name).do("play")
+
+    def hear(self, *message, source=0):
+        self.player.advance(self.now)
+        self.player.hear(self.now, source, bytes(message))
+        self.player.advance(self.now)
+        return self if message == (0xF8,) else self.settle()
+
+    def settle(self):
+        for _ in range(2):
+            self._sync()
+            self._listener.update(self.now)
+            self.session.update(self.now)
+        self._sync()
+        return self
+
+    def run(self, seconds):
+        return self.run_to(self.now + seconds)
+
+    def run_to(self, time):
+        while self.player.due <= time:
+            self.now = max(self.now, self.player.due)
+            self.player.advance(self.now)
+        self.now = max(self.now, time)
+        return self
+
+    def finish(self):
+        while self.player.due < math.inf:
+            assert self.now < 1e5
+            self.run_to(self.player.due)
+        return self.settle()
+
+    @property
+    def playing(self):
+        return self.player.sequencer.playing
+
+    @property
+    def beat(self):
+        return self.player.sequencer.beat(self.now)
+
+    def struck(self, port=0):
+        """The time, channel, key and velocity of each note-on."""
+        return [(time, m[0] & 15, m[1], m[2]) for time, to, m in self.sent if to == port and is_on(m)]
+
+    def _sync(self):
+        self.player.advance(self.now)
+        report = self.player.report(self.now)
+        self.conductor.hear(report.status)
+        for heard in report.heard:
+            self._listener.hear(heard)
+
+    def _complain(self, name, reason):
+        self.errors.append((name, reason))
+
+    def _reply(self, name, values):
+        self.errors.append(tuple(values)) if name == "error" else self.replies.append((name, values))
+
+
+def is_on(message):
+    return message[0] & 0xF0 == 0x90 and message[2] > 0
+
+
+def is_off(message):
+    return message[0] & 0xF0 in (0x80, 0x90) and not is_on(message)
+
+
+def left_down(sent):
+    """Checks that keys alternate, and returns the keys and pedals that are down at the end."""
+    down = set()
+    for event in sent:
+        port, message = (0, event) if isinstance(event, bytes) else event[1:]
+        if is_on(message) or is_off(message):
+            key = ("key", port, message[0] & 15, message[1])
+            assert (key in down) == is_off(message), f"{key} does not alternate at {event}"
+            down ^= {key}
+        elif message[0] & 0xF0 == 0xB0 and message[1] in (64, 66, 69):
+            (down.add if message[2] else down.discard)(("pedal", port, message[0] & 15, message[1]))
+    return down
+
+
+def write_midi(path, *tracks, bpm=120):
+    """Each track is a list of (beat, bytes), in order."""
+    file = mido.MidiFile(ticks_per_beat=480)
+    file.add_track().append(mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(bpm)))
+    for events in tracks:
+        track, before = file.add_track(), 0
+        for beat, message in sorted(events, key=lambda event: round(event[0] * 480)):
+            track.append(mido.Message.from_bytes(message, time=round(beat * 480) - before))
+            before = round(beat * 480)
+    file.save(path)
+    return path
+
+
+def notes(keys, step=1.0, length=0.9, channel=0, start=0.0, velocity=64):
+    return [
+        event
+        for at, key in enumerate(keys)
+        for event in (
+            (start + at * step, bytes((0x90 | channel, key, velocity))),
+            (start + at * step + length * step, bytes((0x80 | channel, key, 64))),
+        )
+    ]
+
+
+def random_tracks(seed, hostile=False, beats=16):
+    """Three parts with few keys each, and all kinds of control between their notes.
+
+    If `hostile`, the parts share a channel and their keys, and notes overlap, double and have no length.
+    """
+    rng, tracks = random.Random(seed), []
+    for part in range(3):
+        channel, lowest = (rng.choice((0, 0, 9)), 60) if hostile else (part, 40 + 15 * part)
+        events, free, beat = [(0.0, bytes((0xC0 | channel, 5 + part)))], dict.fromkeys(range(lowest, lowest + 4), 0.0), 0.0
+        while beat < beats:
+            for key in rng.sample(sorted(free), rng.choice((1, 1, 2, 3))):
+                if hostile or free[key] <= beat:
+                    free[key] = beat + rng.choice((0.125, 0.25, 0.5, 1, 3, *[0] * hostile))
+                    events += [(beat, bytes((0x90 | channel, key, rng.randint(1, 127)))), (free[key], bytes((0x80 | channel, key, 64)))]
+            if rng.random() < 0.3:
+                value = rng.randrange(128)
+                kinds = ((0xB0, 64, value // 64 * 127), (0xB0, 7, value), (0xC0, value), (0xE0, 0, value), (0xD0, value))
+                status, *data = rng.choice(kinds)
+                events.append((beat + rng.choice((0, 0.0625)), bytes((status | channel, *data))))
+            if rng.random() < 0.03:
+                events.append((beat, bytes((0xF0, 0x7D, rng.randrange(128), 0xF7))))
+            beat += rng.choice((0.125, 0.25, 0.5, 1))
+        tracks.append(events)
+    return tracks
+
+
+def random_change(rng, routing=False):
+    """A setting and a value that moves no transport."""
+    part = f"part/{rng.randint(1, 3)}"
+    choices = [
+        ("model", rng.choice(("wild", "pop-e", "yqx", "deadpan"))),
+        (f"weight/{rng.choice(('wild', 'pop-e', 'yqx'))}", rng.uniform(0, 2)),
+        (rng.choice(("depth", "depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")), rng.uniform(0, 2)),
+        ("tempo", rng.uniform(0.5, 3)), ("bpm", rng.uniform(60, 300)), ("attentive", rng.randint(0, 3)),
+        ("seed", rng.randrange(99)), ("wild/take", rng.randrange(99)), ("wild/ornaments", rng.choice((0, 0.3))),
+        ("wild/pedal", rng.randint(0, 1)), ("morph", rng.choice((0, 2))), ("changes", rng.choice(("stroke", "bar"))),
+        (f"{part}/level", rng.uniform(0.1, 2)), ("sync", rng.choice(("internal", "tap"))),
+    ]  # fmt: skip
+    if routing:
+        choices += 2 * [
+            (f"{part}/mute", rng.randint(0, 1)), (f"{part}/solo", int(rng.random() < 0.2)),
+            (f"{part}/transpose", rng.randint(-2, 2)), (f"{part}/channel", rng.randint(0, 2)),
+            (f"{part}/port", rng.randint(0, 2)),
+        ]  # fmt: skip
+    return rng.choice(choices)

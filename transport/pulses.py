@@ -1,0 +1,84 @@
+"""Finding the steady beat in MIDI clock that jitters, and in taps that a hand gives."""
+
+from __future__ import annotations
+
+import math
+
+PULSES_PER_BEAT = 24
+
+_FASTEST_SECONDS, _SLOWEST_SECONDS = 60 / 600 / PULSES_PER_BEAT, 60 / 10 / PULSES_PER_BEAT
+_LONGEST_MEMORY, _SHORTEST_MEMORY = 96, 5  # pulses
+_BIAS_GAIN = 0.3
+_SUSPICIOUS = 1.25  # a running error of this many times the jitter is a change of tempo
+_LEAST_JITTER_SECONDS = 2e-5
+
+
+class PulseFilter:
+    """A straight line through the recent pulses, by an alpha-beta filter whose memory grows while the line fits."""
+
+    def __init__(self) -> None:
+        self.time = -math.inf  # when the last pulse was meant
+        self.seconds = 0.0  # from one to the next; 0 until two have come
+        self.arrived = -math.inf
+        self._memory = 0
+        self._interval = self._bias = 0.0
+        self._jitter, self._jitter_count = 0.0, 0
+
+    @property
+    def patience_seconds(self) -> float:
+        """A silence longer than this is not a slower tempo."""
+        return max(0.3, 6 * self.seconds)
+
+    def pulse(self, now: float) -> None:
+        interval, before = now - self.arrived, self._interval
+        self.arrived, self._interval = now, interval
+        if interval > self.patience_seconds:
+            self.time, self._memory, self._bias = now, 1, 0.0
+            return
+        if self._memory >= 2:
+            self._jitter_count = min(self._jitter_count + 1, _LONGEST_MEMORY)
+            roughness = abs(interval - before) / 2  # about one standard deviation, whatever the tempo does
+            roughness = min(roughness, 4 * self._jitter + 1e-4) if self._jitter_count > _SHORTEST_MEMORY else roughness
+            self._jitter += (roughness - self._jitter) / self._jitter_count
+        error = now - self.time - self.seconds
+        self._bias += _BIAS_GAIN * (error - self._bias)
+        if self._memory > _SHORTEST_MEMORY and abs(self._bias) > _SUSPICIOUS * max(self._jitter, _LEAST_JITTER_SECONDS):
+            self._memory = max(self._memory // 2, _SHORTEST_MEMORY - 1)
+        self._memory = n = min(self._memory + 1, _LONGEST_MEMORY)
+        self.time += self.seconds + error * 2 * (2 * n - 1) / (n * (n + 1))
+        self.seconds = min(max(self.seconds + error * 6 / (n * (n + 1)), _FASTEST_SECONDS), _SLOWEST_SECONDS)
+
+
+_TAP_GAIN = 0.45
+_BOUNCE_SECONDS = 0.08
+_LONGEST_TAP_SECONDS = 6.0
+_DOUBLED, _MISSED, _PAUSE = 0.6, 1.65, 2.5  # an interval beside the expected one
+_CONVINCING = 3  # so many odd intervals in a row, all alike, are a new tempo
+
+
+class TapFilter:
+    def __init__(self) -> None:
+        self.seconds = 0.0  # the expected time to the next tap; 0 until two have come
+        self._counted = self._heard = -math.inf
+        self._odd: list[float] = []
+
+    def tap(self, now: float) -> int | None:
+        """How many beats have passed: 1, or 2 after a missed tap, or 0 for a stray one. None after a pause."""
+        if now - self._heard < _BOUNCE_SECONDS:
+            return 0
+        gap, interval, self._heard = now - self._heard, now - self._counted, now
+        alike = self._odd and abs(math.log(gap / self._odd[-1])) < 0.25 and gap < _LONGEST_TAP_SECONDS
+        usual = self.seconds and _DOUBLED <= gap / self.seconds <= _MISSED
+        self._odd = [] if usual else [*self._odd, gap] if alike else [gap]
+        if gap < _LONGEST_TAP_SECONDS and (not self.seconds or len(self._odd) >= _CONVINCING):
+            self.seconds, self._counted, self._odd = gap, now, []
+            return None
+        ratio = interval / self.seconds if self.seconds else math.inf
+        if ratio < _DOUBLED:
+            return 0
+        self._counted = now
+        if ratio > _PAUSE:
+            return None
+        beats = 2 if ratio > _MISSED else 1
+        self.seconds *= (ratio / beats) ** _TAP_GAIN
+        return beats
