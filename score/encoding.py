@@ -13,6 +13,8 @@ _KANA_OR_KANJI_PAIR = re.compile(
 )
 _HALF_WIDTH_WORD = re.compile("[\uff66-\uff9f]{3}")
 _COMMON_SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")  # in Latin-1 these are control codes
+_CYRILLIC_WORD = re.compile(rb"(?<![A-Za-z])[\xa8\xb8\xc0-\xff]{3,}(?![A-Za-z])")
+_HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 
 
 def wide_encoding(data: bytes | bytearray) -> str | None:
@@ -31,12 +33,25 @@ def wide_encoding(data: bytes | bytearray) -> str | None:
 
 
 def decode_narrow(data: bytes) -> str:
-    """Text in UTF-8, else Shift-JIS if it reads as Japanese, else Windows-1252, which extends Latin-1."""
+    """Text in UTF-8; else Shift-JIS or Windows-1251 if it reads as such; else Windows-1252, which extends Latin-1."""
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return _japanese(data) or data.decode("cp1252", "replace")
+        encoding = "utf-8" if is_mostly_utf8(data) else "cp1251" if _is_cyrillic(data) else "cp1252"
+        return _japanese(data) or data.decode(encoding, "replace")
+
+
+def is_mostly_utf8(data: bytes | bytearray) -> bool:
+    """Whether this is UTF-8 with a few stray bytes. Text in a code page is hardly ever valid UTF-8 by chance."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= stray
+
+
+def _is_cyrillic(data: bytes) -> bool:
+    """Western words have an accented letter here and there; Cyrillic ones have no other."""
+    return 2 * sum(map(len, _CYRILLIC_WORD.findall(data))) > len(_HIGH_BYTE.findall(data))
 
 
 def _japanese(data: bytes) -> str | None:

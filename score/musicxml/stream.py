@@ -5,19 +5,23 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, TypeAlias
 
 from lxml import etree
 
 from .. import limits
-from ..encoding import wide_encoding
+from ..encoding import is_mostly_utf8, wide_encoding
 from ..errors import InputError
 from ..files import check_size
+from ..names import tidy
 
 Element: TypeAlias = "etree._Element"
 
 _PIECE_BYTES = 1 << 16
 _SMALL_BYTES = 3 * limits.MEGABYTE  # read so soon that counting first would save nothing
+_SAMPLE_PIECES = 16
+_DAMAGED_UTF8 = "utf_8"  # under its other name it is decoded, with replacement, and not passed on as it is
 _ROOTS = ("score-partwise", "score-timewise")
 _DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf|\s)*(<\?xml\s[^>]*>)?")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -78,8 +82,8 @@ def measures(data: bytes | bytearray) -> Iterator[tuple[Element, Element]]:
                             del element.getparent()[0]
         _checked(parser.close())
     except etree.XMLSyntaxError as error:
-        cause = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL).strip()
-        raise InputError(f"line {error.lineno or 1}: not well-formed XML: {cause[:200]}") from None
+        cause = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL)
+        raise InputError(f"line {error.lineno or 1}: not well-formed XML: {tidy(cause)}") from None
 
 
 def _check_counts(data: bytes | bytearray, encoding: str) -> None:
@@ -109,7 +113,13 @@ def _encoding(data: bytes | bytearray) -> str:
         return wide
     declared = _DECLARED_ENCODING.search(data[:_PIECE_BYTES])
     candidates = ("utf-8", *([declared[1].decode()] if declared else []))
-    return next((encoding for encoding in candidates if _decodes(data, encoding)), "cp1252")
+    found = next((encoding for encoding in candidates if _decodes(data, encoding)), None)
+    return found or (_DAMAGED_UTF8 if is_mostly_utf8(b"".join(_odd_pieces(data))) else "cp1252")
+
+
+def _odd_pieces(data: bytes | bytearray) -> Iterator[bytes]:
+    """The first few pieces that are not plain ASCII."""
+    return islice((piece for piece in _cut(data) if not piece.isascii()), _SAMPLE_PIECES)
 
 
 def _cut(data: bytes | bytearray) -> Iterator[bytes]:

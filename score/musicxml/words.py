@@ -76,6 +76,7 @@ _SOFT_PEDAL_WORDS: dict[str, SignKind] = {
     "tutte le corde": "pedal up",
 }
 
+_SIGN_NAMES = str.maketrans({"\U0001d10b": " segno ", "\U0001d10c": " coda "})
 _DA_CAPO = re.compile(r"\bda capo\b|^d ?c$|\bd ?c (al|e|con|senza)\b|\bd c$")
 _DAL_SEGNO = re.compile(r"\bdal segno\b|^d ?s$|\bd ?s (al|e|con|senza)\b|\bd s$")
 _TO_CODA = re.compile(r"^(to|al|alla|a la|zur) coda\b")
@@ -123,7 +124,7 @@ def meanings(text: str) -> tuple[Meaning, ...]:
 
 
 def jump(text: str) -> Jump | None:
-    words = plain(text.replace("D/C", ""))  # the chord D/C is no da capo
+    words = plain(text.translate(_SIGN_NAMES).replace("D/C", ""))  # the chord D/C is no da capo
     until = "fine" if "al fine" in words else "coda" if "coda" in words else ""
     if _DAL_SEGNO.search(words):
         return Jump("segno", until=until, with_repeats=bool(_WITH_REPEATS.search(words)))
@@ -136,9 +137,8 @@ def jump(text: str) -> Jump | None:
 
 def target(text: str) -> str:
     """The sign, "segno" or "coda", that a text stands for; or nothing."""
-    signs = {"\U0001d10b": "segno", "\U0001d10c": "coda"}
-    words = plain(text)
-    return words if words in ("segno", "coda") else signs.get(text.strip(), "")
+    words = set(plain(text.translate(_SIGN_NAMES)).split())
+    return words.pop() if words in ({"segno"}, {"coda"}) else ""
 
 
 def _degree(words: str, stronger: float, weaker: float) -> float:

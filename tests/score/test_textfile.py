@@ -17,9 +17,18 @@ def test_any_way_of_saving_gives_the_same_tables(tmp_path, encoding, line_end):
     assert read_toml(tmp_path / "a.toml") == TABLES
 
 
-def test_shift_jis_is_told_from_latin_1(tmp_path):
-    (tmp_path / "a.toml").write_bytes('part = "ピアノの右手"\n'.encode("shift_jis"))
-    assert read_toml(tmp_path / "a.toml") == {"part": "ピアノの右手"}
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("ピアノの右手", "shift_jis"), ("Скрипка и альт", "cp1251"), ("créée à côté", "cp1252"), ("Hääyö", "cp1252")],
+)
+def test_code_pages_are_told_apart(tmp_path, name, encoding):
+    (tmp_path / "a.toml").write_bytes(f'part = "{name}"\n'.encode(encoding))
+    assert read_toml(tmp_path / "a.toml") == {"part": name}
+
+
+def test_one_stray_byte_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "a.toml").write_bytes(TEXT.encode() + b"# \xa9\n")
+    assert read_toml(tmp_path / "a.toml") == TABLES
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,9 @@ from .notation import (
 
 def busy_midi():
     conductor = [
-        (0, smf.meta(3, b"Title")), (0, smf.tempo(90)), (0, smf.meta(0x58, b"\3\2\x18\x08")), (0, smf.meta(0x59, b"\1\0")),
-        (0, smf.sysex(bytes.fromhex("41 10 42 12 40 1a 15 02 0f f7"))), (960, smf.tempo(140)),
+        (0, smf.meta(3, b"Title")), (0, smf.tempo(90)), (0, smf.meta(0x58, b"\3\2\x18\x08")),
+        (0, smf.meta(0x59, b"\1\0")), (0, smf.sysex(bytes.fromhex("41 10 42 12 40 1a 15 02 0f f7"))),
+        (960, smf.tempo(140)),
     ]  # fmt: skip
     lead = [(0, smf.meta(0x21, b"\1")), (0, b"\xc0\5"), (0, b"\xb0\x65\0"), (9, b"\xe0\0\x50"), *smf.melody()]
     return smf.file(conductor, lead, [*smf.melody(channel=9), (700, b"\xb9\x7b\0"), (800, smf.meta(5, b"la"))])

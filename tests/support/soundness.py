@@ -16,7 +16,8 @@ def check_sound(score):
         assert (np.diff(column) > 0).all()
     assert (np.lexsort((notes.pitch, notes.part, notes.beat)) == np.arange(len(notes))).all()
     for column, least, end in (
-        (notes.pitch, 0, 128), (notes.velocity, 1, 128), (notes.part, 0, len(score.parts)), (notes.parent, 0, len(notes)),
+        (notes.pitch, 0, 128), (notes.velocity, 1, 128), (notes.part, 0, len(score.parts)),
+        (notes.parent, 0, len(notes)),
     ):  # fmt: skip
         assert ((least <= column) & (column < end)).all()
     assert (np.diff(controls.beat) >= 0).all()

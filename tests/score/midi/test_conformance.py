@@ -66,16 +66,18 @@ def test_strokes_and_controls_agree_with_mido_wherever_it_can_read(paths, scores
     for name, score in scores.items():
         if name.startswith(("illegal", "corrupt", "non-midi", "running-status-sysex", "2-tracks-type-2", "all-")):
             continue
-        now, strokes, controls = 0.0, [], []
-        for message in mido.MidiFile(paths[name]):
-            now += message.time
+        tick, strokes, controls = 0, [], []
+        theirs = mido.MidiFile(paths[name])
+        for message in theirs.merged_track:
+            tick += message.time
+            beat = tick / theirs.ticks_per_beat
             if message.type == "note_on" and message.velocity:
-                strokes.append((round(now, 7), message.channel, message.note, message.velocity))
+                strokes.append((beat, message.channel, message.note, message.velocity))
             elif not message.is_meta and not message.type.startswith("note"):
-                controls.append((round(now, 7), bytes(message.bytes())))
-        notes, at = score.notes, score.timeline.seconds_at
-        ours = zip(at(notes.beat).round(7), notes.channel, notes.pitch, notes.velocity, strict=True)
-        assert sorted(ours) == sorted(strokes), name
-        assert list(zip(at(score.controls.beat).round(7), score.controls.message, strict=True)) == controls, name
+                controls.append((beat, bytes(message.bytes())))
+        notes = score.notes
+        assert sorted(zip(notes.beat, notes.channel, notes.pitch, notes.velocity, strict=True)) == sorted(strokes), name
+        assert list(zip(score.controls.beat, score.controls.message, strict=True)) == controls, name
+        assert score.timeline.seconds_at(score.track_end_beat) == pytest.approx(theirs.length), name
         compared += 1
     assert compared > 40

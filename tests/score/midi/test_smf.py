@@ -101,7 +101,8 @@ def test_device_names_stand_for_ports():
     ("name", "encoding"),
     [
         ("Flûte à bec", "utf-8"), ("Flûte à bec", "latin-1"), ("Größe", "latin-1"), ("Élégie", "latin-1"),
-        ("Bob\u2019s tune", "cp1252"), ("ピアノ", "utf-8"), ("ピアノ", "shift_jis"), ("主旋律", "shift_jis"), ("ﾋﾟｱﾉ", "shift_jis"),
+        ("Bob\u2019s tune", "cp1252"), ("ピアノ", "utf-8"), ("ピアノ", "shift_jis"),
+        ("主旋律", "shift_jis"), ("Скрипка", "cp1251"), ("ﾋﾟｱﾉ", "shift_jis"),
     ],
 )  # fmt: skip
 def test_text_is_read_in_its_own_encoding(name, encoding):

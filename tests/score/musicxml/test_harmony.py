@@ -18,7 +18,8 @@ def harmony(root, kind="major", more="", text=""):
 
 
 def degree(kind, value, alter=0):
-    return f"<degree><degree-value>{value}</degree-value><degree-alter>{alter}</degree-alter><degree-type>{kind}</degree-type></degree>"
+    size = f"<degree-value>{value}</degree-value><degree-alter>{alter}</degree-alter>"
+    return f"<degree>{size}<degree-type>{kind}</degree-type></degree>"
 
 
 def spans(score, kind="chord"):

@@ -69,6 +69,10 @@ JUMPS = {
         "1213",
     ),
     "coda by words": ([_, (SEGNO, words("To Coda")), _, words("D.S. al Coda"), (words("Coda"), _)], "123425"),
+    "signs typed as text": (
+        [_, (words("\U0001d10b"), words("To \ue048")), words("Dal \U0001d10b al \ue048"), (words("\ue048 Coda"), _)],
+        "12324",
+    ),
     "coda by two signs": ([_, CODA, words("D.C. al Coda"), (CODA, _)], "123124"),
     "coda with no sign": ([words("To Coda"), words("D.C. al Coda"), _], "1213"),
     "To Coda counts only after the jump": ([words("To Coda") + BACKWARD, words("D.C."), (CODA, _)], "11213"),

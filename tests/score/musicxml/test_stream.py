@@ -39,6 +39,7 @@ FORMS = {
     "UTF-8 declared as UTF-16": declared("UTF-16").encode(),
     "Latin-1": declared("ISO-8859-1").encode("latin-1"),
     "Latin-1 declared as UTF-8": declared("UTF-8").encode("latin-1"),
+    "UTF-8 with a stray byte": declared("UTF-8").encode() + b"<!-- \xa9 -->",
     "Mac Roman": declared("macintosh").encode("mac_roman"),
     "blank lines first": b"\r\n\r\n" + declared("UTF-8").encode(),
     "a namespace": SCORE.replace(" version", ' xmlns="http://www.musicxml.org/ns" version').encode(),
@@ -89,6 +90,11 @@ def test_a_timewise_score_equals_its_partwise_twin():
 def test_what_is_no_score_is_refused_with_its_cause(data, cause):
     with pytest.raises(InputError, match=cause):
         parse_score(data)
+
+
+def test_a_refusal_that_quotes_the_file_is_one_line():
+    with pytest.raises(InputError, match=r"\A.*Double hyphen.*\Z"):
+        parse_score(f"<!-- one\n two -- three -->{SCORE}".encode())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
