@@ -20,10 +20,12 @@ import numpy as np
 from agogic.engine.presets import model_values
 from agogic.rules import Analysis, Line, Values
 from agogic.rules.corpus import read_corpus
+from agogic.rules.imap import MODEL
 from agogic.rules.imap.casting import cast, chance_of
 from agogic.rules.imap.history import evolve_along
 from agogic.rules.imap.population import Population
 from agogic.rules.imap.structure import Structure
+from agogic.rules.imap.weights import NAMES, NINE
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.corpus import corpus
@@ -53,6 +55,11 @@ def measure(analysis: Analysis, values: Values) -> list[float]:
     return fitness + evenness(np.log(history.heard(values.text("heard"), 0)[0]), analysis.melody)
 
 
+def reach(analysis: Analysis, weight: str, seed: int) -> float:
+    low, high = (evolve_along(analysis, MODEL.values({weight: end}, seed)).heard("one", 0) for end in (0.0, 1.0))
+    return float(np.sqrt(np.mean(np.log(high / low)[int(weight.startswith("loudness"))] ** 2)))
+
+
 def main() -> None:
     pieces = read_corpus(corpus("asap-dev"))
     print(f"{len(pieces)} pieces\n{'':24} before  after   arcs   step zigzags")
@@ -69,6 +76,11 @@ def main() -> None:
         tempos = (np.append(-take.log_stretch(piece.score, melody.rows), np.nan) for take in piece.takes)
         rows.append(np.mean([evenness(tempo, melody) for tempo in tempos], axis=0))
     print(f"{'pianists':38}", *(f"{value:6.3f}" for value in np.mean(rows, axis=0)))
+
+    print("A weight at 1 against 0: the root mean square difference, in tempo or loudness as the weight is for")
+    for name in NAMES[NINE]:
+        moves = [reach(piece.analysis, name, seed) for seed, piece in enumerate(pieces)]
+        print(f"{name:24} {np.mean(moves):6.3f}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from agogic.score import Mark
 from agogic.score.model import Part
 from agogic.score.notes import Notes
 from support.imap import begin, only, paper_values, random_tune, tune
+from support.pieces import awkward_scores
 
 SCORE = random_tune(400)
 ANALYSIS = analyse(SCORE)
@@ -132,6 +133,13 @@ def test_any_score_and_any_settings_give_a_finite_expression(notes, end):
         expression = express({**numbers, **choices, "cycles": 3}, analysis=analysis)
         assert np.isfinite(Layer.of(expression, analysis).notes).all()
         assert all(np.isfinite(reading.rows).all() for reading in expression.readings)
+
+
+@pytest.mark.parametrize("name", awkward_scores())
+@pytest.mark.parametrize("groups", ["phrases", "lbdm"])
+def test_awkward_scores_give_a_finite_expression(name, groups):
+    analysis = analyse(awkward_scores()[name])
+    assert np.isfinite(Layer.of(express({"groups": groups}, analysis=analysis), analysis).log_tempo).all()
 
 
 def test_the_work_is_bounded_for_a_long_piece_and_a_large_population():
