@@ -12,4 +12,6 @@ from .showing import describe
 
 __all__ = ["MODEL", "describe"]
 
-MODEL = Model("Plays chord symbols as a guitarist would", PARAMETERS, express, arrange=arrange, hear=hear, describe=describe)
+MODEL = Model(
+    "Plays chord symbols as a guitarist would", PARAMETERS, express, arrange=arrange, hear=hear, describe=describe
+)

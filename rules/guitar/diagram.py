@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ...score.errors import printable
-from .fingering import THUMB
+from .search import THUMB
 
 _FEWEST_FRETS = 4
 _GAP = 3

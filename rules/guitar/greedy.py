@@ -9,8 +9,8 @@ import numpy as np
 from ...score.arrays import Floats, Ints
 from ...score.chords import Chord
 from ..kernel import kernel
-from .fingering import THUMB
 from .left_hand import LeftHand, Shapes
+from .search import THUMB
 
 _ALL = 1000  # more shapes than a chord has on six strings
 

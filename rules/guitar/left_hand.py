@@ -13,8 +13,7 @@ import numpy as np
 from ...score.arrays import Floats, Ints
 from ...score.chords import Chord
 from ...score.chords.chord import degree, semitones
-from .fingering import THUMB, Hand, finger
-from .search import FIRST_OCTAVE, HIGHER_OCTAVE, Limits, Tones, best_shapes
+from .search import FIRST_OCTAVE, HIGHER_OCTAVE, THUMB, Hand, Limits, Tones, best_shapes, finger
 from .tuning import MOST_STRINGS, Tuning
 
 CANDIDATES = 24  # for each chord of a song

@@ -10,10 +10,9 @@ from ...score.chords.fixed import MOST_FRETS, parse_shape
 from ...score.chords.notation import NOTATIONS
 from ..model import Values
 from ..parameter import Parameter
-from .fingering import Hand
 from .left_hand import LeftHand
 from .pattern import PATTERNS, Pattern, RightHand, parse_sections
-from .search import Limits
+from .search import Hand, Limits
 from .tuning import MOST_STRINGS, parse_tuning
 
 _DOUBLINGS = {

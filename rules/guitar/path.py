@@ -6,7 +6,7 @@ import numpy as np
 
 from ...score.arrays import Floats, Ints
 from ..kernel import kernel
-from .fingering import THUMB
+from .search import THUMB
 
 _FIRST_POSITION = 4  # an open chord within these frets is played with the hand at the nut
 _SHIFT = 0.12  # for each fret that the hand moves along the neck

@@ -18,6 +18,7 @@ from ..model import Values
 from .pattern import Pattern, RightHand, Stroke, parse_sections, shipped
 
 TINY_BEATS = 1e-6
+_MOST_PASSAGES = 10_000
 
 
 class Passage(NamedTuple):
@@ -49,6 +50,7 @@ def find_passages(score: Score, values: Values, warnings: list[str]) -> list[Pas
     end_beat = float(bars.edges[-1])
     cuts = {*(beat for beat, _ in (*sections, *named)), *bars.edges[1:-1][new_meter].tolist()}
     starts = sorted(beat for beat in cuts if beat < end_beat - TINY_BEATS)
+    check(len(starts), _MOST_PASSAGES, "sections and changes of meter")
     by_section, second = parse_sections(values.text("sections")), values.file("second-hand")
 
     passages = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...score.chords.fixed import MUTED, FixedShape, parse_shape
 from ..model import Values
 from .greedy import following
 from .left_hand import LeftHand, Shapes
-from .parameters import left_hand, serving
+from .parameters import PARAMETERS, left_hand, serving
 from .path import cheapest_path, grips
 from .right_hand import TINY_BEATS, Passage
 from .tuning import Tuning, parse_tuning
@@ -64,6 +65,7 @@ def voice(score: Score, values: Values, passages: Sequence[Passage], warnings: l
 
     beat, symbols, passage = _rows(marks, passages)
     plain = left_hand(values, capo)
+    _load_kernels()
     lefts = [serving(plain, one.hands) for one in passages]
     known: dict[tuple[str, object], _Option] = {}
     options = []
@@ -81,6 +83,14 @@ def voice(score: Score, values: Values, passages: Sequence[Passage], warnings: l
     root = np.array([-1 if one.chord is None or one.chord.root is None else one.chord.root for one in options], int)
     end_beat = np.append(beat[1:], score.bars.edges[-1])[: len(beat)]
     return Voicing(beat, end_beat, symbols, frets, fingers, root, capo, plain.tuning)
+
+
+@cache
+def _load_kernels() -> None:
+    """A vamp has no chords of its own, and its first live chord must not wait for the compiler."""
+    left = left_hand(Values({parameter.name: parameter.default for parameter in PARAMETERS}), 0)
+    shapes = left.shapes(parse_chord("C"))
+    _best_path([_Option(left.holding(tuple(shapes.frets[0].tolist())), left, None, True)], 1.0)
 
 
 def _rows(marks: list[tuple[float, str]], passages: Sequence[Passage]) -> tuple[Floats, list[str], list[int]]:

@@ -82,7 +82,7 @@ class _Reader:
             except InputError as error:
                 self.error = self.error or f"line {self.song.line}: {error}"
                 if str(error).startswith("too large"):
-                    return
+                    raise
         self.start_section("")
 
     def line(self, line: str) -> None:

@@ -19,6 +19,7 @@ _TIMES = re.compile(
 )
 # These can be read as chords, but a line of nothing else is sung.
 _SUNG = re.compile(r"[A-G]b?(?:o|h|j|m[ai]|dom|add|no|alt)+,?", re.IGNORECASE)
+_LEGEND = re.compile(r"[xX\d]{6}")
 _STRAY_COMMA = re.compile(r",[^)]*$")  # as in a table of figures
 _MISTYPED = re.compile(r"[A-H][#b]?(?:m|maj|min|dim|sus|add)?[\d#/(%+][^\s,]*")
 
@@ -47,6 +48,8 @@ def line_of_chords(words: list[str]) -> list[str]:
     """The chords of a line, without the remarks among them. Empty if the line is prose or lyrics."""
     if not words or not (_MISTYPED.fullmatch(words[0]) or is_chord(words[0])):
         return []
+    if not words[0][0].isdigit() and words[0][0] not in "xX" and any(map(_LEGEND.search, words)):
+        return []  # it tells how a chord is fingered
     kept = [word for word in words if word == "%" or _MISTYPED.fullmatch(word) or is_chord(word)]
     unmistakable = len(kept) > 2 or len(kept) == len(words) or any(_MISTYPED.fullmatch(word) for word in kept)
     enough = unmistakable and 2 * len(kept) >= len(words)

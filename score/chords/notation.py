@@ -54,9 +54,9 @@ class Notation:
             _check_keys(document, ("version", "base", "notes", "words", "readings"))
             version = document.get("version", _VERSION)
             if version != _VERSION:
-                raise InputError(f"format version {version!r:.40} is unknown; this Agogic reads up to {_VERSION}")
+                raise InputError(f"format version {version!r:.40} is unknown; this Agogic reads version = {_VERSION}")
             is_root = path.resolve() == (NOTATIONS / "standard.toml").resolve()
-            base = Notation({}, {}, {}) if is_root else Notation.named(str(document.get("base", "standard")))
+            base = Notation({}, {}, {}) if is_root else Notation.named(str(document.get("base", "standard")).lower())
             words = _words(_table(document, "words"))
             taken = {word for spellings in words.values() for word in spellings}
             kept = {name: tuple(w for w in base.words.get(name, ()) if w not in taken) for name in _MEANINGS}

@@ -1,0 +1,68 @@
+import random
+
+import pytest
+
+from support.stage import Stage, left_down, table_with
+
+A_MINOR, C_MAJOR, D_MAJOR = {9, 0, 4}, {0, 4, 7}, {2, 6, 9}
+
+
+@pytest.fixture
+def stage(tmp_path):
+    """Four bars of C at a beat a second, so that strokes fall at 0, 1, 1.5, 2.5, 3 and 3.5 in each."""
+    (tmp_path / "c.txt").write_text("Tempo: 60\n| C | % | % | % |")
+    return Stage(tmp_path, {"model": "guitar", "guitar/looseness": 0}, table=table_with(guitar="guitar"))
+
+
+def keys(stage, start, end):
+    origin = stage.struck()[0][0]
+    return [key for time, _, key, _ in stage.struck() if start - 0.01 <= time - origin < end - 0.01]
+
+
+def notes(stage, start, end):
+    return {key % 12 for key in keys(stage, start, end)}
+
+
+@pytest.mark.parametrize(("changes", "beat"), [("stroke", 2.5), ("bar", 4)])
+def test_a_chord_by_name_comes_at_the_next_stroke_or_bar(stage, changes, beat):
+    stage.do("changes", changes).start(stage.folder / "c.txt").run(2).do("guitar/chord", "D").run(7)
+    stage.do("guitar/chord", "").finish()
+    assert (notes(stage, 0, beat), notes(stage, beat, 9), notes(stage, 12, 16)) == (C_MAJOR, D_MAJOR, C_MAJOR)
+    assert keys(stage, beat, beat + 0.1) and not stage.errors and not left_down(stage.sent)
+
+
+def test_pattern_capo_and_position(stage):
+    stage.do("changes", "bar").start(stage.folder / "c.txt").run(2).do("guitar/pattern", "hold").run(4)
+    stage.do("guitar/pattern", "folk").do("guitar/capo", 2).run(4).do("guitar/position", 8).finish()
+    assert (keys(stage, 5, 8), keys(stage, 8, 9)) == ([], [50, 54, 57, 62, 66])
+    assert keys(stage, 12, 13) == [50, 57, 62, 66, 69, 74] and not stage.errors
+
+
+def test_a_bad_chord_is_refused_and_the_music_goes_on(stage):
+    stage.start(stage.folder / "c.txt").run(2).do("guitar/chord", "C#%").finish()
+    assert "'%'" in stage.errors[0][1] and notes(stage, 2, 16) == C_MAJOR
+
+
+def test_keys_held_at_the_input_are_played_over_the_vamp(stage):
+    stage.do("load", "vamp").do("play").run(1)
+    assert stage.playing and not stage.struck()
+    for key in (57, 60, 64):
+        stage.hear(0x90, key, 80)
+    for key in (57, 60, 64):
+        stage.run(0.1).hear(0x80, key, 0)
+    stage.finish()
+    assert notes(stage, 0, 99) == A_MINOR and len(stage.struck()) > 100 and not left_down(stage.sent)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_change_strands_a_note(stage, seed):
+    chance = random.Random(seed)
+    stage.do("load", "ferry").do("play")
+    choices = {
+        "chord": ("", "F#m7", "N.C.", "x32010"), "pattern": ("", "funk", "ballad", "hold"), "capo": (-1, 0, 5),
+        "tuning": ("guitar", "ukulele", "twelve-string"), "string-channels": (0, 1), "accompany": ("never", "always"),
+    }  # fmt: skip
+    for name in chance.choices(list(choices), k=25):
+        stage.run(chance.uniform(0, 1.5)).do(f"guitar/{name}", chance.choice(choices[name]))
+    stage.finish()
+    assert stage.struck() and not stage.errors and not left_down(stage.sent)
