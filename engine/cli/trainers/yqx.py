@@ -9,17 +9,22 @@ import click
 from ..options import PATH, output_option
 from ..terminal import progress, say
 
+_ENOUGH_PIECES = 10  # to start from nothing
+
 
 @click.command("yqx")
 @click.argument("corpus", type=PATH)
 @output_option("MODEL.json", "The model, for the setting yqx/file.")
 @click.option("--credit", default="", help="The data's source and licence, kept in the model.")
-@click.option("--adapt", is_flag=True, help="Start from the shipped model. Best with less than an hour of playing.")
+@click.option(
+    "--adapt/--from-nothing", default=None,
+    help=f"Whether to start from the shipped model. Default: adapt below {_ENOUGH_PIECES} pieces.",
+)  # fmt: skip
 @click.option(
     "--moving-mean", type=click.IntRange(0, 1000), default=0, metavar="NOTES",
     help="Learn timing and loudness relative to their mean over so many notes to either side.",
 )  # fmt: skip
-def command(corpus: Path, output: Path, credit: str, adapt: bool, moving_mean: int) -> None:
+def command(corpus: Path, output: Path, credit: str, adapt: bool | None, moving_mean: int) -> None:
     """Learn YQX from the performances in a folder."""
     from ....rules.corpus import read_corpus
     from ....rules.yqx import shipped
@@ -29,7 +34,9 @@ def command(corpus: Path, output: Path, credit: str, adapt: bool, moving_mean: i
 
     check_writable(output)
     pieces = read_corpus(corpus, progress)
+    adapts = len(pieces) < _ENOUGH_PIECES if adapt is None else adapt
     with naming(corpus):
-        trained = Trained.fit(pieces, credit, moving_mean, shipped() if adapt else None)
+        trained = Trained.fit(pieces, credit, moving_mean, shipped() if adapts else None)
     write_atomically(output, trained.to_json().encode())
-    say(f"learnt from {sum(len(piece.takes) for piece in pieces)} performances of {len(pieces)} pieces: {output}")
+    heard = f"{sum(len(piece.takes) for piece in pieces)} performances of {len(pieces)} pieces"
+    say(f"{'adapted the shipped model to' if adapts else 'learnt from'} {heard}: {output}")

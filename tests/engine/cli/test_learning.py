@@ -34,10 +34,15 @@ def timing_agreement(performance, seed=0):
 
 
 def test_a_trained_model_plays_like_its_player(folder, tmp_path):
-    call("train", "yqx", folder, "-o", tmp_path / "me.json")
+    call("train", "yqx", folder, "--from-nothing", "-o", tmp_path / "me.json")
     score = folder / "piece0" / "score.mid"
     assert timing_agreement(perform(score, "yqx", {"yqx/file": str(tmp_path / "me.json"), "yqx/mode": "simple"})) > 0.7
     assert timing_agreement(perform(score, "yqx", {"yqx/mode": "simple"})) < 0.4
+
+
+def test_a_few_pieces_adapt_the_shipped_model(folder, tmp_path):
+    call("train", "yqx", folder, "-o", tmp_path / "me.json")
+    assert json.loads((tmp_path / "me.json").read_text())["credit"].startswith("Adapted from: (n)ASAP")
 
 
 def test_a_fitted_preset_has_its_players_timing_tempo_and_level(folder, tmp_path):
