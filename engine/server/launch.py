@@ -63,6 +63,7 @@ def _ready_server(
     from ..checks import check_against
     from ..live.warming import warm_up
     from ..planning import read_work
+    from ..surfaces.ports import Surfaces
     from ..table import installed_table
     from .server import Server
     from .setup import resolve
@@ -73,6 +74,8 @@ def _ready_server(
     work = setup.score and read_work(setup.score.name, setup.score, setup.settings, setup.library.trusted())
     server = Server(config, setup, player, opened, osc, log)
     stack.callback(server.loop.close)
+    surfaces = Surfaces(server)
+    stack.callback(surfaces.close)
     told: set[bool] = {False}
 
     def waiting() -> None:
@@ -110,6 +113,7 @@ def _ready_server(
     outputs = f" to {', '.join(opened.outputs)}" if opened.outputs else ""
     doing = f"playing {prepared.score.title or prepared.work.name}" if once and prepared else "ready to play"
     log.say(f"{doing}{outputs}; OSC on {config.listen} port {osc.port}", always=True)
+    surfaces.open()
     return server
 
 

@@ -1,0 +1,37 @@
+"""What a panel builds itself from: the table's settings, and the names that can be loaded."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...rules.parameter import Parameter
+from ..library import Library
+from ..presets import SUFFIXES, shipped_presets
+from ..table import Table
+
+
+def catalogue(table: Table) -> dict[str, Any]:
+    settings = [
+        {
+            **{key: getattr(one, key) for key in ("name", "kind", "default", "low", "high", "unit", "help")},
+            "choices": one.choices or shipped_names(one),
+            "logarithmic": one.logarithmic,
+            "scope": row.scope,
+            "model": row.model,
+        }
+        for row in table.templates.values()
+        for one in [row.parameter]
+    ]
+    return {"settings": settings, "models": {name: model.help for name, model in table.models.items()}}
+
+
+def shelves(library: Library) -> dict[str, list[str]]:
+    """Reads folders, and so may be slow."""
+    own = [name.removesuffix(".toml") for name in library.names(SUFFIXES) if not name.endswith(".annotations.toml")]
+    return {"scores": library.score_names(), "presets": list(dict.fromkeys(shipped_presets() + own))}
+
+
+def shipped_names(parameter: Parameter) -> list[str]:
+    """The files that a setting takes by their bare names."""
+    files = parameter.shipped.glob("[!._]*.*") if parameter.shipped else ()
+    return sorted({path.stem for path in files if path.is_file()})
