@@ -32,7 +32,7 @@ PARAMETERS = (
     Parameter("onset", 1.0, "How far the lead plays off the band's time", 0, 2),
     Parameter("duration", 1.0, "How much the rules shorten and lengthen the lead's notes", 0, 2),
     Parameter("energy", 1.0, "How much the rules shape the lead's loudness", 0, 2),
-    Parameter("spread", 1.0, "0 plays each rule's mean, and 1 varies as much as the players do"),
+    Parameter("spread", 1.0, "0 plays each rule's mean, and 1 varies the swing as much as the players do"),
     Parameter("ornaments", 0.5, "0 adds none, 0.5 as many as the players, and 1 four times as many"),
     Parameter("controller", "off", "Also send the lead's energy as CC 2 or CC 11", kind="choice", choices=tuple(CONTROLLERS)),
 )  # fmt: skip

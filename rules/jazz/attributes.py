@@ -52,8 +52,8 @@ def _chord_tone(lead: Lead) -> Ints:
     return np.where(lead.chord == 0, 2, 1 - (lead.chord >> lead.line.pitch % 12 & 1))
 
 
-_LENGTHS = ("much shorter", "shorter", "as long", "longer", "much longer")
-_PITCHES = ("much lower", "lower", "at the same pitch", "higher", "much higher")
+_LENGTHS = ("much shorter", "a little shorter", "as long", "a little longer", "much longer")
+_PITCHES = ("much lower", "a step lower", "at the same pitch", "a step higher", "much higher")
 _PLACES = (
     "on the beat", "on a swung eighth", "on the third sixteenth", "on the second triplet", "on the third triplet",
     "on the second sixteenth", "on the fourth sixteenth", "elsewhere early in the beat", "elsewhere late in the beat",
@@ -83,7 +83,7 @@ EXTENDED = (
     ),
     Attribute("chord", "it is", ("a chord tone", "outside the chord", "without a chord symbol"), _chord_tone),
     Attribute(
-        "length", "its length is", ("under a sixteenth", "a sixteenth", "a triplet", "an eighth", "about a beat", "longer"),
+        "length", "its length is", ("under a sixteenth", "a sixteenth", "a triplet", "an eighth", "about a beat", "well over a beat"),
         lambda x: np.digitize(x.beats, (0.22, 0.3, 0.45, 0.6, 1.3)),
     ),
 )  # fmt: skip

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,12 @@ from .genetic import Pool, evolve
 from .shape import Shape
 
 MOST_RULES = 12  # for each class
-LEAST_SHARE = 0.01  # of the notes, that a rule must cover
+LEAST_SHARE = 0.005  # of the notes, that a rule must cover
+LEAST_ACCURACY = 1 / 3
+_MOST_SHARE = 0.15  # fitness grows with coverage, so without a limit one rule would take a common class whole
 _LEAST_NOTES = 12
 _LEAST_GAIN = 0.03  # how far a rule must close the gap between its class's share of the notes left and certainty
-_TRIES = 2  # searches in a row that may fail before a class is done
+_TRIES = 3  # searches in a row that may fail before a class is done
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,21 +50,24 @@ def covers(genes: Ints, anything: Ints, codes: Ints, rows: Ints) -> Bools:
 def cover(
     codes: Ints,
     classes: Ints,
+    order: Sequence[int],
     shape: Shape,
     random: np.random.Generator,
     most_rules: int = MOST_RULES,
     least_share: float = LEAST_SHARE,
+    least_accuracy: float = LEAST_ACCURACY,
 ) -> RuleList:
-    """Rules for each class in turn, the rarest first. A rule takes every note that it covers out of play."""
+    """Rules for each class in this order. A rule takes every note that it covers out of play."""
     left, rules = np.arange(len(codes)), []
     least_notes = max(round(least_share * len(codes)), _LEAST_NOTES)
-    for verdict in np.argsort(np.bincount(classes), kind="stable").tolist():
+    notes = least_notes, max(round(_MOST_SHARE * len(codes)), 2 * least_notes)
+    for verdict in order:
         found = failures = 0
         while found < most_rules and failures < _TRIES and (positive := classes[left] == verdict).any():
-            genes = evolve(Pool.of(codes[left], positive, shape.sizes), shape, least_notes, random)
+            genes = evolve(Pool.of(codes[left], positive, shape.sizes), shape, notes, random)
             taken = np.zeros(len(left), bool) if genes is None else covers(genes, shape.anything, codes, left)
-            share = positive.mean()
-            if not taken.any() or taken.all() or positive[taken].mean() <= share + _LEAST_GAIN * (1 - share):
+            needed = max(least_accuracy, positive.mean() + _LEAST_GAIN * (1 - positive.mean()))
+            if not taken.any() or taken.all() or positive[taken].mean() <= needed:
                 failures += 1
                 continue
             rules.append((genes, verdict, taken.sum(), positive[taken].sum()))

@@ -39,9 +39,9 @@ def rule_lines(player: Player, bits: bool = False) -> Iterator[str]:
         rules = player.rules(target)
         yield f"\n{target.capitalize()}"
         for number, (genes, verdict) in enumerate(zip(rules.genes, rules.verdict.tolist(), strict=True)):
-            clauses = " and ".join(_clauses(genes, player.attributes))
-            opening = f"If {clauses}" if clauses else "Otherwise" if number else "Always"
-            yield f"{_label(target, number):>5}  {opening}, {_VERDICTS[target][verdict]}."
+            clauses = ", and ".join(_clauses(genes, player.attributes))
+            opening = f"If {clauses}, then" if clauses else "Otherwise" if number else "Always"
+            yield f"{_label(target, number):>5}  {opening} {_VERDICTS[target][verdict]}."
             covered = int(rules.covered[number])
             coverage, accuracy = covered / max(rules.covered.sum(), 1), rules.correct[number] / max(covered, 1)
             yield f"       coverage {coverage:.1%} ({covered:,} notes), accuracy {accuracy:.0%}, {_effect(player, target, number)}"

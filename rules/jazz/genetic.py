@@ -49,8 +49,10 @@ def _packed(flags: Bools) -> Words:
 
 
 @kernel
-def fitness(rules: Ints, sizes: Ints, having: Words, positive: Words, everything: Words, least_notes: int) -> Floats:
-    """tp ** ALPHA / (tp + fp) for each rule, and 0 for one that covers fewer than `least_notes`."""
+def fitness(
+    rules: Ints, sizes: Ints, having: Words, positive: Words, everything: Words, notes: tuple[int, int]
+) -> Floats:
+    """tp ** ALPHA / (tp + fp) for each rule, and 0 unless the number that it covers lies within `notes`."""
     result = np.zeros(len(rules))
     covered = np.empty_like(everything)
     for r in range(len(rules)):
@@ -66,7 +68,7 @@ def fitness(rules: Ints, sizes: Ints, having: Words, positive: Words, everything
         for w in range(len(covered)):
             hits += _ones(covered[w] & positive[w])
             total += _ones(covered[w])
-        if total >= max(least_notes, 1):
+        if max(notes[0], 1) <= total <= notes[1]:
             result[r] = hits**ALPHA / total
     return result
 
@@ -80,11 +82,11 @@ def _ones(word: np.uint64) -> np.int64:
     return np.int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
-def evolve(pool: Pool, shape: Shape, least_notes: int, random: np.random.Generator) -> Ints | None:
+def evolve(pool: Pool, shape: Shape, notes: tuple[int, int], random: np.random.Generator) -> Ints | None:
     """The fittest rule of any generation, or None if no rule of this shape covers a positive note."""
 
     def fitness_of(rules: Ints) -> Floats:
-        return fitness(rules, shape.sizes, pool.having, pool.positive, pool.everything, least_notes) * shape.fits(rules)
+        return fitness(rules, shape.sizes, pool.having, pool.positive, pool.everything, notes) * shape.fits(rules)
 
     population = shape.random_rules(POPULATION, random)
     best, best_fitness, found_in = None, 0.0, 0

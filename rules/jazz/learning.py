@@ -13,7 +13,7 @@ from ...score.arrays import Floats, Ints
 from ..corpus import Piece, Progress, no_progress
 from ..parameter import Loaded
 from .attributes import EXTENDED
-from .covering import LEAST_SHARE, MOST_RULES, RuleList, cover
+from .covering import LEAST_ACCURACY, LEAST_SHARE, MOST_RULES, RuleList, cover
 from .inputs import Inputs
 from .lead import Lead
 from .ornaments import MOST_EXAMPLES, Example, contexts
@@ -24,7 +24,9 @@ from .solo import TARGETS, Solo
 from .swing import Swing
 from .takes import solo_of
 
+_CLASS_ORDER = (2, 0, 1)  # the changes first, then "same"
 _LEAST_NOTES = 16
+_LEAST_ORNAMENTED = 0.1  # of the notes of an ornament rule; no context has them on most notes
 _CHORDLESS_EVERY = 64  # notes; every other such stretch is learnt as if it had no chord symbols
 
 
@@ -63,14 +65,18 @@ class Learner:
         hidden = [replace(one, chord=one.chord * (np.arange(len(one)) // _CHORDLESS_EVERY % 2 == 0)) for one in leads]
         return Inputs.joined([Inputs.of(lead, self.shape.attributes) for lead in hidden])
 
-    def _rules(self, inputs: Inputs, classes: Ints, random: np.random.Generator) -> tuple[RuleList, Ints]:
-        rules = cover(inputs.codes, classes, self.shape, random, self.most_rules, self.least_share)
+    def _rules(
+        self, inputs: Inputs, classes: Ints, order: Sequence[int], least_accuracy: float, random: np.random.Generator
+    ) -> tuple[RuleList, Ints]:
+        rules = cover(
+            inputs.codes, classes, order, self.shape, random, self.most_rules, self.least_share, least_accuracy
+        )
         return rules, rules.decide(inputs.codes)
 
     def _predictor(
         self, inputs: Inputs, random: np.random.Generator, values: Floats, classes: Ints, weight: Floats, solo: Ints
     ) -> Predictor:
-        rules, rule = self._rules(inputs, classes, random)
+        rules, rule = self._rules(inputs, classes, _CLASS_ORDER, LEAST_ACCURACY, random)
         equations = Equations.fit(inputs, values, weight, rule, len(rules))
         predicted = equations.predict(inputs, rule)
         means = np.bincount(rule, predicted, len(rules)) / np.maximum(rules.covered, 1)
@@ -88,7 +94,9 @@ class Learner:
                 found[first + note] = Example.of(figure, context[note], int(lead.line.pitch[note]), int(lead.key[note]))
             first += len(lead)
         classes = np.isin(np.arange(first), list(found)).astype(np.int64)
-        rules, rule = self._rules(self._inputs([solo.plain for solo in solos]), classes, random)
+        rules, rule = self._rules(
+            self._inputs([solo.plain for solo in solos]), classes, (1,), _LEAST_ORNAMENTED, random
+        )
         covered = (np.flatnonzero((rule == number) & (classes == 1)) for number in range(len(rules)))
         kept = (random.permutation(notes)[:MOST_EXAMPLES].tolist() for notes in covered)
         return rules, tuple(tuple(found[note] for note in notes) for notes in kept)

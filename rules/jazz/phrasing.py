@@ -15,7 +15,9 @@ from .player import Player
 from .solo import CLASSES, TARGETS
 
 _MOST_ONSET_BEATS = (-0.25, 0.3)
-_ONSET_POWER = 2 / 3  # onsets are widened less than in full, which would push a lone off-beat past 3 to 1
+# Predictions are widened by this power of what the regression flattened. The whole of it would also widen what is
+# systematic beyond the players: a lone off-beat past 3 to 1, and every second eighth to a staccato.
+_WIDENING_POWER = 2 / 3
 _MOST_LOG_DURATION = (-1.2, 0.7)
 _MOST_DB = 10.0
 _LEAST_SPAN = 0.35  # of the written time between two notes
@@ -61,11 +63,14 @@ class Phrasing:
         for target in TARGETS:
             rule[target], value[target] = player.predictors[target].predict(inputs)
 
-        def widened(target: str, power: float = 1.0) -> Floats:
-            mean, gain = value[target].mean(), player.predictors[target].flattening ** (power * amounts.spread)
+        def widened(target: str) -> Floats:
+            mean, gain = (
+                value[target].mean(),
+                player.predictors[target].flattening ** (_WIDENING_POWER * amounts.spread),
+            )
             return mean + gain * (value[target] - mean)
 
-        early_or_late = [one.clip(*_MOST_ONSET_BEATS) for one in (value["onset"], widened("onset", _ONSET_POWER))]
+        early_or_late = [one.clip(*_MOST_ONSET_BEATS) for one in (value["onset"], widened("onset"))]
         varied = player.swing.varied(
             lead, early_or_late[0], early_or_late[1], amounts.spread, np.random.default_rng([seed, 0])
         )

@@ -72,6 +72,7 @@ class Swing:
         drift = np.convolve(random.standard_normal(beat[-1] + len(_DRIFT)), _DRIFT, "valid")[beat]
         wanted = gain * own + np.sqrt(max(1 - (gain * own_spread) ** 2, 0.0)) * drift
         ratio_wanted = ratio + amount * spread * (wanted.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS) - own)
+        ratio_wanted = np.maximum(ratio_wanted, np.minimum(ratio, 0.0))  # chance never turns the swing around
         return widened + _least_moves(middle, _share(ratio_wanted) - _share(log_ratios(widened, middle)), len(onset))
 
 

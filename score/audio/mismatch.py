@@ -19,9 +19,9 @@ _SOURCE_PEAKS = 5  # each of the highest peaks is tried as harmonic 1 to 4
 _HARMONICS = 8
 _TOLERANCE = 0.04  # of the fundamental: how far a peak may lie from its harmonic and count in full...
 _TOLERANCE_EACH = 0.012  # ...and so much more for each harmonic up the series
-_PEAK_WEIGHT_POWER = 1.0
+_PEAK_WEIGHT_POWER = 1.2
 _WEAK_DB = (-40.0, -18.0)  # a peak this far below the highest is no sign of a harmonic, and a full one
-_MISSING_WEIGHT = 0.6  # of the error for missing harmonics, beside that for stray peaks
+_MISSING_WEIGHT = 0.8  # of the error for missing harmonics, beside that for stray peaks
 REFERENCE_HZ = 8.176  # MIDI key 0
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,10 +25,10 @@ class Energy(NamedTuple):
 
     level_db: Floats
     rise_db: Floats  # the mean over the bands of how much each one gains here
-    gain_db: Floats  # the same with their losses, as a running total: it dips where a note is tongued
+    gain_db: Floats  # the same with the losses, as a running total: it dips where a note is tongued
 
 
-def energy(samples: Samples, rate: int) -> Energy:
+def energy(samples: Samples, rate: float) -> Energy:
     bands = np.concatenate([_by_band(*chunk) for chunk in spectra(samples, rate, _FRAME_SECONDS)])
     level = decibels(bands.sum(axis=1))
     floor = running(level, round(_AROUND_SECONDS / HOP_SECONDS), np.max) - _FLOOR_DB
@@ -37,7 +38,7 @@ def energy(samples: Samples, rate: int) -> Energy:
     return Energy(level, np.maximum(after - before, 0).mean(axis=1), gain)
 
 
-def running(column: Floats, reach: int, statistic: np.ufunc | object) -> Floats:
+def running(column: Floats, reach: int, statistic: Callable[..., Floats]) -> Floats:
     """A statistic of each frame with so many on either side."""
     return statistic(sliding_window_view(np.pad(column, reach, "edge"), 2 * reach + 1), axis=1)
 

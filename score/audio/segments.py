@@ -15,21 +15,23 @@ from .spectrum import HOP_SECONDS
 SILENCE = -1
 
 # Costs are in units of the two-way mismatch error, for one frame.
-_SILENCE_COST = 0.55
+_SILENCE_COST = 0.72
 _MISSING_COST = 1.0
-_DETUNE_COST = 0.5  # for a frame one semitone off its key
+_DETUNE_COST = 0.35  # for a frame one semitone off its key
 _CHANGE_COST = 1.6
 _OCTAVE_COST = 1.5  # more, for a leap of exactly an octave or a twelfth, which is how the mismatch errs
 _GATE_DB = 45.0  # below the recording's loud passages
 
 _SHORTEST_FRAMES = 7
-_LOUD_ONSET_DB = 3.0
-_SAME_NOTE_SEMITONES = 0.7
+_LOUD_ONSET_DB = 2.6
+_SAME_NOTE_SEMITONES = 0.55
 _GLIDE_FRAMES = 30
-_GLIDE_SLOPE = 0.04  # semitones a frame
-_TONGUE_DB = 4.0
+_GLIDE_SEMITONES = 0.4  # in three frames
+_CRACK_FRAMES = 36
+_TONGUE_DB = 3.5
 _TONGUE_FRAMES = 10
 _SNAP_FRAMES = (10, 3)  # how far before and after a change of pitch its energy onset may lie
+_ATTACK_FRAMES = 2  # from the start of an attack to its steepest part
 _RELEASE_DB = 14.0
 _ECHO_DB = 12.0
 _ECHO_FRAMES = 80
@@ -108,41 +110,40 @@ def segments(key: Ints, pitch: Floats, energy: Energy) -> list[Segment]:
     for one in found:
         level = energy.level_db[one.first : one.end]
         one.end = one.first + int(np.flatnonzero(level >= level.max() - _RELEASE_DB)[-1]) + 1
-    return found
+    return [one for one in found if one.end - one.first >= _SHORTEST_FRAMES - _ATTACK_FRAMES]
 
 
 def _attacked(frame: int, energy: Energy) -> bool:
     return bool(energy.rise_db[max(frame - 4, 0) : frame + 3].max() >= _LOUD_ONSET_DB)
 
 
-def _is_glide(one: Segment, pitch: Floats) -> bool:
-    """Whether it is short and its pitch never comes to rest."""
-    contour = pitch[one.first : one.end]
-    if len(contour) < _SHORTEST_FRAMES:
+def _slides(one: Segment, into: Segment, pitch: Floats, energy: Energy) -> bool:
+    """Whether a segment is only the way into or out of its neighbour. A change of fingering is sudden, a bend is not."""
+    if one.end != into.first and into.end != one.first:
+        return False
+    length, joint = one.end - one.first, max(one.first, into.first)
+    if length < _SHORTEST_FRAMES:
         return True
-    slopes = np.nan_to_num(contour[5:] - contour[:-5], nan=np.inf) / 5
-    steady = (np.abs(slopes) < _GLIDE_SLOPE).any() or (slopes.min() < 0 < slopes[np.isfinite(slopes)].max())
-    return len(contour) <= _GLIDE_FRAMES and not steady
+    if one.end == into.first and abs(into.pitch - one.pitch - 12) < 0.5:  # a reed may crack low before it speaks
+        return length <= _CRACK_FRAMES and not _attacked(joint, energy)
+    if length > min(_GLIDE_FRAMES, into.end - into.first) or abs(one.pitch - into.pitch) > 2.5:
+        return False
+    around = pitch[max(joint - 5, 0) : joint + 5]
+    steepest = np.nan_to_num(np.abs(around[3:] - around[:-3]), nan=np.inf).max()
+    return steepest < _GLIDE_SEMITONES and not _attacked(joint, energy)
 
 
 def _without_glides(found: list[Segment], pitch: Floats, energy: Energy) -> list[Segment]:
-    """A scoop or a slide belongs to the note that it leads to, and a fall to the note that it leaves."""
+    """A scoop belongs to the note that it leads to, and a fall or a swing of the vibrato to the note before."""
     kept: list[Segment] = []
-    for one, following in pairwise([*found, None]):
-        assert one
-        if not _is_glide(one, pitch):
-            kept.append(one)
-        elif following and following.first == one.end and _is_near(one, following):
-            following.first, one.end = one.first, one.first
-        elif kept and kept[-1].end == one.first and _is_near(one, kept[-1]):
+    for one, following in zip(found, [*found[1:], None], strict=False):
+        if following and _slides(one, following, pitch, energy):
+            following.first = one.first
+        elif kept and _slides(one, kept[-1], pitch, energy):
             kept[-1].end = one.end
         else:
             kept.append(one)
     return kept
-
-
-def _is_near(glide: Segment, note: Segment) -> bool:
-    return abs(glide.pitch - note.pitch) < 2.5 or glide.end - glide.first < _SHORTEST_FRAMES
 
 
 def _without_vibrato(found: list[Segment], pitch: Floats, energy: Energy) -> list[Segment]:
@@ -185,6 +186,6 @@ def _snap(found: list[Segment], energy: Energy) -> None:
         first = max(one.first - _SNAP_FRAMES[0], last.first + _SHORTEST_FRAMES - 2 if last else 0)
         rise = energy.rise_db[first : one.first + _SNAP_FRAMES[1] + 1]
         if len(rise) and rise.max() >= _LOUD_ONSET_DB / 2:
-            one.first = first + int(rise.argmax())
+            one.first = max(first + int(rise.argmax()) - _ATTACK_FRAMES, last.first + 1 if last else 0)
         if last:
             last.end = min(last.end, one.first)

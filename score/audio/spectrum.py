@@ -15,6 +15,7 @@ HOP_SECONDS = 0.005
 FRAME_SECONDS = 0.046
 HIGHEST_HZ = 10_000.0
 _KAISER_BETA = 2.5 * np.pi
+_FILTER_REACH = 16  # samples at the lower rate, on either side
 _CHUNK_FRAMES = 512
 
 PEAKS = 20
@@ -33,7 +34,18 @@ class Peaks(NamedTuple):
     amplitude: Floats
 
 
-def spectra(samples: Samples, rate: int, frame_seconds: float) -> Iterator[tuple[Floats, float]]:
+def decimated(samples: Samples, rate: int) -> tuple[Samples, float]:
+    """At the lowest whole fraction of the rate that still holds HIGHEST_HZ."""
+    factor = int(rate // (2.2 * HIGHEST_HZ))
+    if factor < 2:
+        return samples, rate
+    places = np.arange(-_FILTER_REACH * factor, _FILTER_REACH * factor + 1)
+    taps = np.sinc(places / factor) * np.kaiser(len(places), _KAISER_BETA) / factor
+    windows = sliding_window_view(np.pad(samples, (len(taps) // 2, len(taps) // 2 + 1)), len(taps))[::factor]
+    return np.einsum("nt,t->n", windows, taps.astype(np.float32)), rate / factor
+
+
+def spectra(samples: Samples, rate: float, frame_seconds: float) -> Iterator[tuple[Floats, float]]:
     """Chunks of power spectra up to HIGHEST_HZ, each with the width of a bin. Frame n is centred on n hops."""
     size = round(frame_seconds * rate) | 1
     padded_size = 1 << int(np.ceil(np.log2(1.5 * size)))

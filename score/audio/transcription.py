@@ -15,7 +15,8 @@ from .mismatch import Candidates, candidates
 from .onsets import energy
 from .reading import Samples, read_sound
 from .segments import segments, track, tuning
-from .spectrum import FRAME_SECONDS, HOP_SECONDS, decibels, find_peaks, spectra
+from .spectrum import FRAME_SECONDS, HOP_SECONDS, decibels, decimated, find_peaks, spectra
+from .vibrato import vibrato
 
 _RATES = range(4000, 768_001)
 _MIDDLE_VELOCITY = 80  # of the note of median energy
@@ -88,9 +89,11 @@ def transcribe(samples: Samples, rate: int, instrument: str = "any") -> Transcri
     if rate not in _RATES:
         raise InputError(f"a sample rate of {rate} Hz is not from {_RATES[0]:,} to {_RATES[-1]:,}")
     keys, program = INSTRUMENTS[instrument]
-    heard = energy(samples, rate)
-    chunks = [candidates(find_peaks(*chunk)) for chunk in spectra(samples, rate, FRAME_SECONDS)]
+    samples, slower = decimated(samples, rate)
+    heard = energy(samples, slower)
+    chunks = [candidates(find_peaks(*chunk)) for chunk in spectra(samples, slower, FRAME_SECONDS)]
     found = Candidates(*(np.concatenate(column) for column in zip(*chunks, strict=True)))
+    found = found._replace(pitch=found.pitch - vibrato(track(found, heard.level_db, keys)[1])[:, None])
     sharp = tuning(found, heard.level_db)
     key, pitch = track(found._replace(pitch=found.pitch - sharp), heard.level_db, keys)
     notes = segments(key, pitch, heard)

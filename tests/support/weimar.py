@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+import numpy as np
+
 from agogic.rules.jazz.weimar import Database
 
 
@@ -29,3 +31,14 @@ def copy_solos(folder: Path, names: list[str], target: Path) -> Path:
         ):
             csv.writer(copy).writerows(row for row in csv.reader(source) if row[0] in wanted)
     return target
+
+
+def played_notes(database: Database, name: str, seconds: float):
+    """The start of a solo as it was played: onsets, durations, pitches and velocities."""
+    rows = database.notes[name]
+    onset, duration, pitch, loudness = np.array([[row[0], row[1], row[6], row[7] or "nan"] for row in rows], float).T
+    heard = loudness > 20
+    energy = np.where(heard, loudness - (np.median(loudness[heard]) if heard.any() else 0), 0)
+    onset += 0.3 - onset[0]
+    kept = onset < seconds
+    return onset[kept], duration[kept], pitch[kept].astype(int), (85 * 10 ** (energy / 40)).clip(30, 127)[kept].round()

@@ -32,7 +32,7 @@ from ..terminal import progress, say
 @click.option("--most-conditions", type=click.IntRange(1, 12), default=4, show_default=True, help="In one rule.")
 @click.option("--most-rules", type=click.IntRange(1, 40), default=12, show_default=True, help="For each class.")
 @click.option(
-    "--least-coverage", type=click.FloatRange(0, 50), default=1.0, show_default=True, metavar="PERCENT",
+    "--least-coverage", type=click.FloatRange(0, 50), default=0.5, show_default=True, metavar="PERCENT",
     help="Of the notes, that a rule must cover.",
 )  # fmt: skip
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Each seed evolves other rules.")
