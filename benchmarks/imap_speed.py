@@ -34,7 +34,8 @@ def kernel_seconds(values: Values, cycles: int) -> float:
 
 def main() -> None:
     paper = paper_values(POPULATION)
-    for name, values in (("imap-paper", paper), ("imap", MODEL.values(POPULATION))):
+    short_groups = paper_values({**POPULATION, "scope": "group"})
+    for name, values in (("imap-paper", paper), ("imap", MODEL.values(POPULATION)), ("by LBDM group", short_groups)):
         print(f"{name}, {CYCLES} cycles: {kernel_seconds(values, CYCLES):.3f} s")
 
     structure, agents, population = begin(random_tune(NOTES), paper)
@@ -46,8 +47,8 @@ def main() -> None:
     np.testing.assert_allclose(population.performances.T, [np.transpose([a.tempo, a.loudness]) for a in plain])
     print(f"one cycle: {1000 * ours:.1f} ms against {theirs:.1f} s in plain Python, {theirs / ours:.0f} times as fast")
 
-    largest = {"agents": 64, "network": "all", "cycles": 1000, "heard": "best"}
-    for notes, name, changes in ((3000, "defaults", {}), (3000, "largest", largest), (200_000, "defaults", {})):
+    heaviest = {"agents": 64, "network": "all", "cycles": 1000, "heard": "best", "groups": "lbdm"}
+    for notes, name, changes in ((3000, "defaults", {}), (3000, "heaviest", heaviest), (200_000, "defaults", {})):
         analysis = analyse(random_tune(notes))
         assert len(analysis.melody) == notes
         start = time.process_time()

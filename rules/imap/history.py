@@ -17,6 +17,7 @@ from .structure import Structure
 # A change must be heard soon, so the work is bounded: by a count and not by a clock, to be the same everywhere.
 _MOST_HEARINGS = 500_000_000  # of one note by one agent
 _PERFORMING_HEARINGS = 20  # what playing a note costs, beside being heard
+_SECTION_NOTES = 8  # what judging a section costs, beside its notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def evolve_along(analysis: Analysis, values: Values) -> History:
     structure = Structure.of(score, melody, values)
     population, edges = populate(analysis, structure, values), structure.edges
     by_group = values.text("scope") == "group"
-    due = generations(score, melody.beat[edges[:-1]], len(melody), values)
+    due = generations(score, melody.beat[edges[:-1]], len(melody) + _SECTION_NOTES * len(population.cycles), values)
     performances = np.empty_like(population.performances)
     rows: list[tuple[int, float, float, int]] = []
     for group, (first, end) in enumerate(itertools.pairwise(edges.tolist())):
@@ -65,7 +66,7 @@ def evolve_along(analysis: Analysis, values: Values) -> History:
 
 
 def generations(score: Score, beat: Floats, notes: int, values: Values) -> Ints:
-    """How many cycles the population has been through at each of these beats."""
+    """How many cycles the population has been through at each of these beats, if a cycle costs so many notes."""
     if values.number("freeze"):
         beat = np.minimum(beat, values.number("freeze-beat"))
     agents = values.number("agents")

@@ -84,10 +84,8 @@ def inferred_weights(performance: Floats, structure: Structure, weights: Floats)
     one_rule_each = np.vstack([np.ones((2, len(OVER_RULE))), np.eye(len(OVER_RULE)), np.zeros((3, len(OVER_RULE)))])
     one_rule_each[ACCENTS] = weights[ACCENTS, None]
     tastes, notes = tastes_of(structure, one_rule_each), len(structure)
-    shares = np.empty((_SHIFTS, len(OVER_RULE)))
-    for shift, row in enumerate(shares):
-        tempo, loudness = np.ascontiguousarray(np.roll(performance, shift * notes // _SHIFTS + shift, axis=1))
-        kernels.listen(tempo, loudness, tastes, 0, notes, row)
+    shifted = (np.roll(performance, shift * notes // _SHIFTS + shift, axis=1) for shift in range(_SHIFTS))
+    shares = np.array([kernels.evaluate(one, tastes, 0, notes) for one in shifted])
     excess = np.maximum(shares[0] - shares[1:].mean(axis=0), 0.0)
     if not excess.any():
         return weights

@@ -1,30 +1,41 @@
 """Evaluation (equations 1 to 10) and the cycle of imitation (figure 2).
 
-Performances are ratios to the plain reading, by note and agent. The agent is the inner axis, so that the
-processor works on several listeners at once. A section is the run of notes that is judged and imitated as one.
+A performance is a row of tempos and a row of loudnesses, as ratios to the plain reading. A section is the run of
+notes that is judged and imitated as one. Evaluation has two steps, so that a performance is examined once however
+many agents hear it: `_examine` finds what it does, and `_opinion` what that is worth to one agent.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ...score.arrays import Floats, Ints
-from ..kernel import kernel
+from ...score.arrays import Bools, Floats, Ints
+from ..kernel import Function, kernel
 
-_TIE = 1e-12  # evaluations this close differ only by the order of their sums
+# What a performance may do on a note, as bits. These are what agents with different accents listen for.
+SWELLS, FADES, SLOWEST, LOUDEST = 1, 2, 4, 8
+Deeds = NDArray[np.uint8]
+Counts = tuple[int, int, int, int]
+
+_TIE = 1e-12  # evaluations this close differ only by rounding
+
+
+def _inlined(function: Function) -> Function:
+    """A part of other kernels, for which a call would cost more than the work on a short section."""
+    return cast(Function, numba.njit(forceinline=True)(function))
 
 
 class Tastes(NamedTuple):
-    """What the agents listen for. Each rule has its chances on certain notes, or on the steps to them."""
+    """Each rule has its chances on certain notes, or on the steps to them."""
 
     arc: Floats  # by note: the direction that rule 1 wants
-    ending: Floats  # by note: 1 on the last of a group
-    slope: NDArray[np.int8]  # by note and agent: the direction of the accentuation curve
-    peak: NDArray[np.int8]  # by note and agent: 1 on an accented note
-    worth: Floats  # by rule and agent: what one chance taken adds to the evaluation
+    ending: Bools  # by note: the last of a group
+    wanted: Deeds  # by agent and note
+    worth: Floats  # by agent and rule: what one chance taken adds to the evaluation
 
 
 class Chance(NamedTuple):
@@ -45,74 +56,70 @@ class Chance(NamedTuple):
 
 
 @kernel
-def evaluate(tempo: Floats, loudness: Floats, tastes: Tastes, first: int, end: int, opinions: Floats) -> None:
-    """Each agent's opinion of its own performance of a section. The sections' opinions add up to E(P)."""
-    arc, ending, slope, peak, worth = tastes
-    opinions[:] = 0.0
-    for note in range(first, end):
-        h, i, j = _around(note, len(tempo))
-        way = arc[i]
-        for a in range(len(opinions)):
-            t0, t1, t2 = tempo[h, a], tempo[i, a], tempo[j, a]
-            l0, l1, l2 = loudness[h, a], loudness[i, a], loudness[j, a]
-            opinions[a] += _earned(t0, t1, t2, l0, l1, l2, way, slope[i, a], peak[i, a], worth, a)
-        if ending[i]:
-            for a in range(len(opinions)):
-                opinions[a] += _earned_by_ending(tempo[h, a], tempo[i, a], tempo[j, a], worth, a)
+def evaluate(performance: Floats, tastes: Tastes, first: int, end: int) -> Floats:
+    """Each agent's opinion of a performance of a section. The sections' opinions add up to E(P)."""
+    arc, ending, wanted, worth = tastes
+    deeds, opinions = np.empty(len(arc), np.uint8), np.empty(len(worth))
+    counts = _examine(performance, arc, ending, first, end, deeds)
+    for agent in range(len(worth)):
+        opinions[agent] = _opinion(counts, deeds, wanted, worth, agent, first, end)
+    return opinions
 
 
 @kernel
-def listen(tempo: Floats, loudness: Floats, tastes: Tastes, first: int, end: int, opinions: Floats) -> None:
-    """Each agent's opinion of one performance of a section."""
-    arc, ending, slope, peak, worth = tastes
-    opinions[:] = 0.0
-    for note in range(first, end):
-        h, i, j = _around(note, len(tempo))
-        t0, t1, t2, l0, l1, l2 = tempo[h], tempo[i], tempo[j], loudness[h], loudness[i], loudness[j]
-        way = arc[i]
-        for a in range(len(opinions)):
-            opinions[a] += _earned(t0, t1, t2, l0, l1, l2, way, slope[i, a], peak[i, a], worth, a)
-        if ending[i]:
-            for a in range(len(opinions)):
-                opinions[a] += _earned_by_ending(t0, t1, t2, worth, a)
+def own_opinions(performances: Floats, tastes: Tastes, first: int, end: int) -> Floats:
+    """Each agent's opinion of its own performance of a section."""
+    arc, ending, wanted, worth = tastes
+    deeds, opinions = np.empty(len(arc), np.uint8), np.empty(len(worth))
+    for agent in range(len(worth)):
+        counts = _examine(performances[agent], arc, ending, first, end, deeds)
+        opinions[agent] = _opinion(counts, deeds, wanted, worth, agent, first, end)
+    return opinions
 
 
-@kernel
-def _around(note: int, notes: int) -> tuple[np.uint64, np.uint64, np.uint64]:
-    """A note and its neighbours; at either end, itself. An unsigned index is faster, as it needs no wrapping."""
-    return np.uint64(max(note - 1, 0)), np.uint64(note), np.uint64(min(note + 1, notes - 1))
+@_inlined
+def _examine(performance: Floats, arc: Floats, ending: Bools, first: int, end: int, deeds: Deeds) -> Counts:
+    """Equations 4, 6, 10 and 5, which are the same for all agents. The `deeds` are filled in for the others."""
+    last = len(arc) - 1
+    tempo_arcs = endings = turns = loudness_arcs = 0
+    for note in range(max(first, 1), min(end, last)):
+        h, i, j = np.uint64(note - 1), np.uint64(note), np.uint64(note + 1)  # unsigned, so that the loop vectorises
+        t0, t1, t2 = performance[0, h], performance[0, i], performance[0, j]
+        l0, l1, l2 = performance[1, h], performance[1, i], performance[1, j]
+        tempo_arcs += arc[i] * (t1 - t0) > 0
+        endings += ending[i] & (t1 < 1)
+        turns += ending[i] & ((t1 - t0) * (t1 - t2) > 0)
+        loudness_arcs += arc[i] * (l1 - l0) > 0
+        extremes = SLOWEST * ((t1 < t0) & (t1 < t2)) | LOUDEST * ((l1 >= l0) & (l1 >= l2))
+        deeds[i] = SWELLS * (l1 > l0) | FADES * (l1 < l0) | extremes
+    if end > last > 0:  # the melody's last note has no neighbour after it
+        t0, t1, l0, l1 = performance[0, -2], performance[0, -1], performance[1, -2], performance[1, -1]
+        tempo_arcs += arc[last] * (t1 - t0) > 0
+        endings += ending[last] & (t1 < 1)
+        loudness_arcs += arc[last] * (l1 - l0) > 0
+        deeds[last] = SWELLS * (l1 > l0) | FADES * (l1 < l0)
+    return tempo_arcs, endings, turns, loudness_arcs
 
 
-@kernel
-def _earned(
-    t0: float, t1: float, t2: float, l0: float, l1: float, l2: float,
-    arc: float, slope: int, peak: int, worth: Floats, a: int,
-) -> float:  # fmt: skip
-    """Equations 4, 8, 5, 7 and 9 on the middle one of three notes."""
-    return (
-        _if(arc * (t1 - t0) > 0, worth[0, a])
-        + _if((peak > 0) & (t1 < t0) & (t1 < t2), worth[2, a])
-        + _if(arc * (l1 - l0) > 0, worth[4, a])
-        + _if(slope * (l1 - l0) > 0, worth[5, a])
-        + _if((peak > 0) & (l1 >= l0) & (l1 >= l2), worth[6, a])
-    )
-
-
-@kernel
-def _earned_by_ending(t0: float, t1: float, t2: float, worth: Floats, a: int) -> float:
-    """Equations 6 and 10 on the last note of a group."""
-    return _if(t1 < 1, worth[1, a]) + _if((t1 - t0) * (t1 - t2) > 0, worth[3, a])
-
-
-@kernel
-def _if(met: bool, worth: float) -> float:
-    return worth if met else 0.0
+@_inlined
+def _opinion(counts: Counts, deeds: Deeds, wanted: Deeds, worth: Floats, agent: int, first: int, end: int) -> float:
+    """Equations 7, 8 and 9, then 1 to 3."""
+    emphases = slowest = loudest = 0
+    for note in range(max(first, 1), end):
+        met = deeds[np.uint64(note)] & wanted[agent, np.uint64(note)]
+        emphases += met & (SWELLS | FADES) > 0
+        slowest += met & SLOWEST > 0
+        loudest += met & LOUDEST > 0
+    tempo_arcs, endings, turns, loudness_arcs = counts
+    of_tempo = worth[agent, 0] * tempo_arcs + worth[agent, 1] * endings + worth[agent, 2] * slowest
+    of_loudness = worth[agent, 4] * loudness_arcs + worth[agent, 5] * emphases + worth[agent, 6] * loudest
+    return of_tempo + worth[agent, 3] * turns + of_loudness
 
 
 @kernel
 def run_cycles(
-    tempo: Floats, loudness: Floats, tastes: Tastes, pull: Floats, chance: Chance,
-    edges: Ints, cycles: Ints, stopped: NDArray[np.bool_], until: int, least_moves: int, least_change: float,
+    performances: Floats, tastes: Tastes, pull: Floats, chance: Chance,
+    edges: Ints, cycles: Ints, stopped: Bools, until: int, least_moves: int, least_change: float,
 ) -> None:  # fmt: skip
     """Bring each section that has not `stopped` from its count of `cycles` to `until`, a cycle at a time.
 
@@ -120,54 +127,55 @@ def run_cycles(
     A section stops after a cycle with fewer imitations than `least_moves`, or in which no note of the mean
     performance moves as far as `least_change`.
     """
-    notes, (agents, listeners) = len(tempo), pull.shape
-    heard, sums = np.empty((2, notes)), np.zeros((2, notes))
-    heard_tempo, heard_loudness = heard[0], heard[1]
-    own, opinions, step = np.empty(listeners), np.empty(listeners), np.empty(listeners)
+    arc, ending, wanted, worth = tastes
+    agents, _, notes = performances.shape
+    heard, deeds, own_deeds = np.empty((2, notes)), np.empty(notes, np.uint8), np.empty(notes, np.uint8)
+    sums = np.zeros((2, notes))
     for cycle in range(cycles.max(), until):
         for section in range(len(cycles)):
             if stopped[section]:
                 continue
             first, end, moves = edges[section], edges[section + 1], 0
             if least_change > 0:
-                _change_of_sums(tempo, loudness, first, end, sums)
-            evaluate(tempo, loudness, tastes, first, end, own)
+                _change_of_sums(performances, first, end, sums)
+            own = own_opinions(performances, tastes, first, end)
             for performer in range(agents):
-                for i in range(max(first - 1, 0), min(end + 1, notes)):
-                    heard_tempo[i], heard_loudness[i] = tempo[i, performer], loudness[i, performer]
+                for kind in range(2):
+                    for note in range(max(first - 1, 0), min(end + 1, notes)):
+                        heard[kind, np.uint64(note)] = performances[performer, kind, np.uint64(note)]
                 if chance.noise > 0:
                     slip(heard, chance, (cycle + 1) * agents + performer, first, end)
-                listen(heard_tempo, heard_loudness, tastes, first, end, opinions)
-                imitators = 0
-                for a in range(listeners):
-                    step[a] = pull[performer, a] * (opinions[a] > own[a] + _TIE)
-                    imitators += step[a] > 0
-                if imitators:
-                    _move(tempo, heard_tempo, step, first, end)
-                    _move(loudness, heard_loudness, step, first, end)
-                    evaluate(tempo, loudness, tastes, first, end, own)
-                    moves += imitators
+                counts = _examine(heard, arc, ending, first, end, deeds)
+                for agent in range(agents):
+                    rate = pull[performer, agent]
+                    if rate > 0 and _opinion(counts, deeds, wanted, worth, agent, first, end) > own[agent] + _TIE:
+                        performance = performances[agent]
+                        _move(performance, heard, rate, first, end)
+                        own_counts = _examine(performance, arc, ending, first, end, own_deeds)
+                        own[agent] = _opinion(own_counts, own_deeds, wanted, worth, agent, first, end)
+                        moves += 1
             cycles[section] = cycle + 1
-            steady = least_change > 0 and _change_of_sums(tempo, loudness, first, end, sums) < least_change * agents
+            steady = least_change > 0 and _change_of_sums(performances, first, end, sums) < least_change * agents
             stopped[section] = steady or moves < least_moves
 
 
-@kernel
-def _move(own: Floats, heard: Floats, step: Floats, first: int, end: int) -> None:
-    for i in range(first, end):
-        toward = heard[i]
-        for a in range(len(step)):
-            own[i, a] += step[a] * (toward - own[i, a])
+@_inlined
+def _move(performance: Floats, heard: Floats, rate: float, first: int, end: int) -> None:
+    for kind in range(2):
+        for note in range(first, end):
+            i = np.uint64(note)
+            performance[kind, i] += rate * (heard[kind, i] - performance[kind, i])
 
 
 @kernel
-def _change_of_sums(tempo: Floats, loudness: Floats, first: int, end: int, sums: Floats) -> float:
+def _change_of_sums(performances: Floats, first: int, end: int, sums: Floats) -> float:
     """Bring each note's sums over the agents up to date, and return the largest change."""
     change = 0.0
-    for i in range(first, end):
-        of_tempo, of_loudness = tempo[i].sum(), loudness[i].sum()
-        change = max(change, abs(of_tempo - sums[0, i]), abs(of_loudness - sums[1, i]))
-        sums[0, i], sums[1, i] = of_tempo, of_loudness
+    for kind in range(2):
+        for note in range(first, end):
+            total = performances[:, kind, note].sum()
+            change = max(change, abs(total - sums[kind, note]))
+            sums[kind, note] = total
     return change
 
 
