@@ -46,7 +46,7 @@ def pyin(samples: np.ndarray, rate: int) -> Tune:
     key = median_filter(np.where(voiced, np.round(librosa.hz_to_midi(np.nan_to_num(hz, nan=1.0))), 0), 5)
     changes = np.flatnonzero(np.diff(key, prepend=0, append=0))
     onsets = librosa.onset.onset_detect(y=sound, sr=PYIN_RATE, hop_length=PYIN_HOP, delta=0.15)
-    edges = np.union1d(changes, [at for at in onsets if np.abs(changes - at).min(initial=99) > 6])
+    edges = np.union1d(changes, [at for at in onsets if np.abs(changes - at).min(initial=99) > 6]).astype(int)
     notes = [(a, b - a, key[a]) for a, b in pairwise(edges) if key[a] and b - a >= 4]
     onset, duration, pitch = np.array(notes, float).reshape(-1, 3).T
     return Tune(onset * PYIN_HOP / PYIN_RATE, duration * PYIN_HOP / PYIN_RATE, pitch)

@@ -15,6 +15,8 @@ from .lead import Lead, neighbour
 _REGISTER_NOTES = 2000  # a note is high or low beside this many around it
 _SAXOPHONE = (42, 88)  # MIDI keys, from a low tenor to a high soprano
 _SAXOPHONE_MEANS = (50, 76)
+_LOWEST_KEYS = (49.5, 55.5)  # how low a line goes tells tenor, alto and soprano apart
+_REST_EDGES = (0.01, 0.4, 0.6, 0.9, 1.2, 2.0)  # in beats
 _LENGTH_EDGES = (0.1, 0.15, 0.22, 0.3, 0.45, 0.6, 0.9, 1.3, 2.2)  # in beats
 _SECONDS_EDGES = (0.05, 0.065, 0.08, 0.1, 0.125, 0.16, 0.2, 0.27, 0.4, 0.6, 1.0)
 _HEIGHT_EDGES = (-16, -12, -9, -6, -4, -2, 0, 2, 4, 6, 9, 12, 16)  # in semitones
@@ -131,10 +133,7 @@ def _tables(lead: Lead) -> list[tuple[np.ndarray, int]]:
     resting = lead.rest_beats > 0
     following = np.where(resting, _REST, neighbour(place, 1, _REST))
     preceding = neighbour(np.where(resting, _REST, place), -1, _REST)
-    # A line for another instrument is heard in the nearest octave that a saxophone has.
-    mean = lead.line.pitch.mean()
-    beyond = mean - np.clip(mean, *_SAXOPHONE_MEANS)
-    key = np.clip(lead.line.pitch - 12 * np.sign(beyond) * np.ceil(abs(beyond) / 12), *_SAXOPHONE) - _SAXOPHONE[0]
+    rest_after, rest_before = (np.digitize(rest, _REST_EDGES) for rest in (lead.rest_beats, neighbour(lead.rest_beats, -1, 4.0)))
     return [
         (10 * place + following, 90),
         (10 * place + preceding, 90),
@@ -144,5 +143,18 @@ def _tables(lead: Lead) -> list[tuple[np.ndarray, int]]:
         (np.digitize(neighbour(lead.line.span_beats, -1, 4.0), _LENGTH_EDGES), len(_LENGTH_EDGES) + 1),
         (np.digitize(lead.beats * 60 / lead.bpm, _SECONDS_EDGES), len(_SECONDS_EDGES) + 1),
         (np.digitize(_height(lead, _REGISTER_NOTES), _HEIGHT_EDGES), len(_HEIGHT_EDGES) + 1),
-        (key, _SAXOPHONE[1] - _SAXOPHONE[0] + 1),
+        (9 * rest_before + place, 63),
+        (5 * rest_after + np.digitize(lead.beats, (0.4, 0.6, 1.1, 1.6)), 35),
+        *_keys(lead.line.pitch),
     ]
+
+
+def _keys(pitch: Ints) -> list[tuple[np.ndarray, int]]:
+    """A saxophone speaks unevenly across its keys, and each size of horn in its own places.
+
+    A line for another instrument is heard in the nearest octave that a saxophone has.
+    """
+    beyond = pitch.mean() - np.clip(pitch.mean(), *_SAXOPHONE_MEANS)
+    pitch = pitch - int(12 * np.sign(beyond) * np.ceil(abs(beyond) / 12))
+    key, keys = np.clip(pitch, *_SAXOPHONE) - _SAXOPHONE[0], _SAXOPHONE[1] - _SAXOPHONE[0] + 1
+    return [(key, keys), (key + keys * np.digitize(np.percentile(pitch, 1), _LOWEST_KEYS), 3 * keys)]

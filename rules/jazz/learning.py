@@ -52,8 +52,9 @@ class Learner:
                 values = np.concatenate([one.values(target) for one in played])
                 classes = np.concatenate([one.classes(target) for one in played])
                 known = np.isfinite(values)
-                columns = (column[known] for column in (values, classes, weight, solo_of))
-                predictors[target] = self._predictor(inputs.take(known), random, *columns)
+                values, solo = values[known], solo_of[known]
+                values = values if target == "onset" else _evened(values, solo)
+                predictors[target] = self._predictor(inputs.take(known), random, values, classes[known], weight[known], solo)
             else:
                 ornaments = self._ornaments(solos, random)
         assert ornaments
@@ -102,9 +103,19 @@ class Learner:
         return rules, tuple(tuple(found[note] for note in notes) for notes in kept)
 
 
+def _solo_means(values: Floats, solo: Ints) -> Floats:
+    return (np.bincount(solo, values) / np.maximum(np.bincount(solo), 1))[solo]
+
+
 def _spread_within(values: Floats, solo: Ints) -> float:
-    means = np.bincount(solo, values) / np.maximum(np.bincount(solo), 1)
-    return float(np.std(values - means[solo])) if len(values) else 0.0
+    return float(np.std(values - _solo_means(values, solo))) if len(values) else 0.0
+
+
+def _evened(values: Floats, solo: Ints) -> Floats:
+    """Every solo with the same mean and spread, which say more of its recording than of its notes, and no outliers."""
+    own = values - _solo_means(values, solo)
+    deviations = own / np.sqrt(_solo_means(own**2, solo) + 1e-12)
+    return values.mean() + own.std() * deviations.clip(-3, 3) if len(values) else values
 
 
 def learn(pieces: Sequence[Piece], progress: Progress = no_progress) -> dict[str, Loaded]:

@@ -85,11 +85,11 @@ class Shape:
 
     def mutated(self, rules: Ints, random: np.random.Generator) -> Ints:
         """One bit of each is flipped. Where that gene is not allowed, another is drawn."""
-        result = rules.copy()
-        for rule, at in zip(result, random.integers(len(self.sizes), size=len(rules)).tolist(), strict=True):
-            gene = rule[at] ^ 1 << int(random.random() * self.sizes[at])
-            genes = self.allowed[at]
-            rule[at] = gene if self._permits[at, gene] else genes[int(random.random() * len(genes))]
+        result, rows, at = rules.copy(), np.arange(len(rules)), random.integers(len(self.sizes), size=len(rules))
+        genes = result[rows, at] ^ 1 << (random.random(len(rules)) * self.sizes[at]).astype(np.int64)
+        for row in np.flatnonzero(~self._permits[at, genes]).tolist():
+            genes[row] = random.choice(self.allowed[at[row]])
+        result[rows, at] = genes
         return result
 
     def without_each_condition(self, rule: Ints) -> Ints:
