@@ -18,6 +18,7 @@ from ..rules.formats import check_version
 from ..rules.model import Values
 from ..rules.parameter import Loaded, Value
 from ..score import InputError, Score
+from ..score.errors import nearest
 from ..score.files import naming
 from ..score.textfile import read_toml
 from .library import Library
@@ -28,7 +29,6 @@ VERSION = 1
 SUFFIXES = (".toml",)
 _FOR_SCORES, _FOR_CHARTS = "pianist", "guitar"
 _FILE_SUFFIXES = (".toml", ".json", ".npz")
-_DEEPEST_BASE = 8
 
 
 class Preset(NamedTuple):
@@ -50,8 +50,13 @@ def checked(table: Table, name: str, raw: object, library: Library, beside: Path
     return Loaded(path.absolute(), parameter.read(path))
 
 
-def read_preset(table: Table, name: str, library: Library, beside: Path | None = None, depth: int = 0) -> Preset:
+def read_preset(
+    table: Table, name: str, library: Library, beside: Path | None = None, wanting: tuple[Path, ...] = ()
+) -> Preset:
+    """`wanting` are the presets that have this one as their base."""
     path = library.find(name, SUFFIXES, PRESETS, beside)
+    if path.resolve() in wanting:
+        raise InputError("its bases go round in a circle")
     document = read_toml(path)
     inside = library.trusted() if path.parent == PRESETS else library
     with naming(path):
@@ -60,10 +65,15 @@ def read_preset(table: Table, name: str, library: Library, beside: Path | None =
         document.pop("version", None)
         if not isinstance(description, str) or not isinstance(base, str):
             raise InputError("description and base must be text in quotes")
-        if base and depth >= _DEEPEST_BASE:
-            raise InputError("its bases go round in a circle")
-        settings = read_preset(table, base, inside, path.parent, depth + 1).settings if base else {}
+        settings = read_preset(table, base, inside, path.parent, (*wanting, path.resolve())).settings if base else {}
         pairs = dict(flattened(document))
+        for key in pairs:
+            if (
+                "/" not in key
+                and key not in table.templates
+                and (meant := nearest(key, ("description", "version"), 0.8))
+            ):
+                raise InputError(f"{key}: no such setting{meant}")
         if any(name.startswith("between") for name in pairs):
             raise InputError("a preset cannot hold `between`")
         for setting in sorted(pairs, key=lambda setting: setting != "model"):

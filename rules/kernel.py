@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,6 +18,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, nogil=True)(function))
     except RuntimeError:
         return cast(Function, numba.njit(nogil=True)(function))
+
+
+def cache_folder(compiled: Callable[..., Any]) -> Path | None:
+    """Where a kernel is cached, if anywhere."""
+    folder = cast(Any, compiled).stats.cache_path
+    return Path(folder) if folder else None
 
 
 class _Compilations(event.Listener):

@@ -10,9 +10,9 @@ class InputError(ValueError):
     """A file or setting that cannot be used. The message is one line that names it and the cause."""
 
 
-def nearest(word: str, choices: Iterable[str]) -> str:
+def nearest(word: str, choices: Iterable[str], likeness: float = 0.5) -> str:
     """The end of a message about a misspelt word: "; did you mean 'x'?", or nothing if no choice is near."""
-    close = difflib.get_close_matches(word[:100].lower(), list(choices), n=1, cutoff=0.5)
+    close = difflib.get_close_matches(word[:100].lower(), list(choices), n=1, cutoff=likeness)
     return f"; did you mean {close[0]!r}?" if close else ""
 
 

@@ -42,9 +42,9 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
 
 
-def set_aside(path: Path) -> Path:
+def set_aside(path: Path, ending: str = "") -> Path:
     """Rename a file to the first free NAME-1, NAME-2 and so on, and return that."""
-    names = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in itertools.count(1))
+    names = (path.with_name(f"{path.stem}-{number}{path.suffix}{ending}") for number in itertools.count(1))
     return path.rename(next(name for name in names if not name.exists()))
 
 

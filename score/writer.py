@@ -44,6 +44,7 @@ def midi_file_bytes(
         title = [(0, _text(0x03, score.title))] if score.title else []
         metas = [(round(meta.beat * ticks), mido.UnknownMetaMessage(meta.type, meta.data)) for meta in score.metas]
         conductor = title + _meters(score.bars, ticks) + conductor + metas
+        conductor.append((round(score.track_end_beat * ticks), mido.MetaMessage("end_of_track")))
 
     tracks: dict[tuple[int, int], Timed] = {}
     at = np.round(timeline.beat_at([event.seconds for event in sent]) * ticks).astype(int).tolist()

@@ -68,7 +68,7 @@ class ChannelState:
         messages: list[bytes] = []
         controllers = dict(self.controllers)
         program = target.program or (self.program and (None, None, 0))
-        if program and program != self.program:
+        if program and not (self.program and [one or 0 for one in program] == [one or 0 for one in self.program]):
             for number, value in zip(_BANK, program, strict=False):
                 if value is not None or controllers.get(number):
                     controllers[number] = value or 0

@@ -20,6 +20,7 @@ class PulseFilter:
         self.time = -math.inf  # when the last pulse was meant
         self.seconds = 0.0  # from one to the next; 0 until two have come
         self.arrived = -math.inf
+        self.piled_up = 0  # how many have come at once, because they or we were held up
         self._memory = 0
         self._interval = self._bias = 0.0
         self._jitter, self._jitter_count = 0.0, 0
@@ -29,18 +30,23 @@ class PulseFilter:
         """A silence longer than this is not a slower tempo."""
         return max(0.3, 6 * self.seconds)
 
-    def pulse(self, now: float) -> None:
-        interval, before = now - self.arrived, self._interval
+    def pulse(self, now: float, fresh: bool = False) -> None:
+        """`fresh` is for the first pulse after a start or a jump, which may begin a new phase."""
+        interval, before, fresh = now - self.arrived, self._interval, fresh or self.piled_up > 0
         self.arrived, self._interval = now, interval
+        self.piled_up = self.piled_up + 1 if interval < _FASTEST_SECONDS / 2 else 0
+        error = now - self.time - self.seconds
         if interval > self.patience_seconds:
             self.time, self._memory, self._bias = now, 1, 0.0
+            return
+        if self.piled_up or (fresh and self.seconds and abs(error) > 4 * max(self._jitter, _LEAST_JITTER_SECONDS)):
+            self.time, self._memory, self._interval = now, min(self._memory, _SHORTEST_MEMORY), self.seconds
             return
         if self._memory >= 2:
             self._jitter_count = min(self._jitter_count + 1, _LONGEST_MEMORY)
             roughness = abs(interval - before) / 2  # about one standard deviation, whatever the tempo does
             roughness = min(roughness, 4 * self._jitter + 1e-4) if self._jitter_count > _SHORTEST_MEMORY else roughness
             self._jitter += (roughness - self._jitter) / self._jitter_count
-        error = now - self.time - self.seconds
         self._bias += _BIAS_GAIN * (error - self._bias)
         if self._memory > _SHORTEST_MEMORY and abs(self._bias) > _SUSPICIOUS * max(self._jitter, _LEAST_JITTER_SECONDS):
             self._memory = max(self._memory // 2, _SHORTEST_MEMORY - 1)
@@ -62,11 +68,16 @@ class TapFilter:
         self._counted = self._heard = -math.inf
         self._odd: list[float] = []
 
+    @property
+    def next_at(self) -> float:
+        """When the next tap is expected."""
+        return self._counted + self.seconds
+
     def tap(self, now: float) -> int | None:
         """How many beats have passed: 1, or 2 after a missed tap, or 0 for a stray one. None after a pause."""
         if now - self._heard < _BOUNCE_SECONDS:
             return 0
-        gap, interval, self._heard = now - self._heard, now - self._counted, now
+        gap, interval, self._heard = min(now - self._heard, _LONGEST_TAP_SECONDS), now - self._counted, now
         alike = self._odd and abs(math.log(gap / self._odd[-1])) < 0.25 and gap < _LONGEST_TAP_SECONDS
         usual = self.seconds and _DOUBLED <= gap / self.seconds <= _MISSED
         self._odd = [] if usual else [*self._odd, gap] if alike else [gap]

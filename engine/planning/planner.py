@@ -71,7 +71,11 @@ def plan(prepared: Prepared, settings: Settings, outputs: Sequence[str], fade: F
     np.maximum.at(velocity, stroke[twins], velocity[twins])
 
     lanes = tuple(_lanes(prepared, fade.after, mix, timeline))
-    ends = (timeline.seconds_at(score.end_beat), seconds.max(initial=0.0), *(lane.seconds[-1] for lane in lanes))
+    ends = (
+        timeline.seconds_at(max(score.end_beat, score.track_end_beat)),
+        seconds.max(initial=0.0),
+        *(lane.seconds[-1] for lane in lanes),
+    )
     struck, key, channel, bus = np.array(
         [velocity[stroke] * heard, routing.key, routing.channel, routing.bus], np.uint8
     )

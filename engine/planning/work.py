@@ -40,4 +40,4 @@ def edition(path: Path, settings: Settings) -> tuple[object, ...]:
 
 
 def _annotations_path(path: Path) -> Path:
-    return path.with_name(f"{path.stem[:200]}.annotations.toml")
+    return path.parent / f"{path.stem[:200]}.annotations.toml"

@@ -20,6 +20,7 @@ class ClockOut:
         self.ports: tuple[int, ...] = ()
         self.due = math.inf
         self._running, self._jumps = False, sequencer.jumps
+        self._left_start = False  # whether the followers stand anywhere but at the start
         self._pulse, self._ready_at = 0, -math.inf
 
     def set_ports(self, now: float, ports: tuple[int, ...]) -> None:
@@ -46,8 +47,9 @@ class ClockOut:
             beat = max(sequencer.start_beat, sequencer.beat(now) - 0.5 / PULSES_PER_BEAT)
             sixteenth = math.ceil(4 * (beat - SLACK_BEATS))
             self._running, self._pulse = sequencer.running, sixteenth * _PULSES_PER_SIXTEENTH
-            if sixteenth or not self._running:
+            if sixteenth or (not self._running and self._left_start):
                 self._to_all(SONG_POSITION, sixteenth & 127, sixteenth >> 7 & 127)
+            self._left_start = bool(sixteenth) or self._running
             if self._running:
                 self._to_all(CONTINUE if sixteenth else START)
                 self._ready_at = now + _READY_SECONDS

@@ -39,6 +39,7 @@ class Player:
         self._obeyed = self._arrivals = 0
         self._sent: deque[tuple[float, int, bytes]] = deque(maxlen=_MOST_UNREPORTED)
         self._heard: deque[Heard] = deque(maxlen=_MOST_UNREPORTED)
+        self._reported = self._transport
         self.notices: deque[str] = deque(maxlen=100)
 
     @property
@@ -50,7 +51,11 @@ class Player:
 
     @property
     def has_news(self) -> bool:
-        return bool(self._sent or self._heard or self.notices)
+        return bool(self._sent or self._heard or self.notices) or self._transport != self._reported
+
+    @property
+    def _transport(self) -> tuple[bool, int, int]:
+        return self.sequencer.playing, self.sequencer.jumps, self._obeyed
 
     def advance(self, now: float) -> None:
         """Send all that is due."""
@@ -105,7 +110,7 @@ class Player:
 
     def report(self, now: float) -> Report:
         """What has happened since the last one."""
-        sequencer = self.sequencer
+        sequencer, self._reported = self.sequencer, self._transport
         bpm = {"midi": self._master.bpm, "tap": self._taps.bpm}.get(self._rig.sync, 0.0)
         status = Status(
             now, sequencer.beat(now), sequencer.playing, sequencer.jumps, sequencer.endings, sequencer.head.loop,

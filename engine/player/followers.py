@@ -9,7 +9,7 @@ import numpy as np
 from ...score.arrays import Floats
 from ...transport.pulses import PULSES_PER_BEAT, PulseFilter, TapFilter
 from ...transport.stream import CLOCK, CONTINUE, SONG_POSITION, START, STOP
-from .sequencer import Sequencer
+from .sequencer import STALL_SECONDS, Sequencer
 
 _MOST_CATCHING_UP = 1.6  # a factor on the tempo, either way
 
@@ -27,7 +27,7 @@ class ClockFollower:
         self._pulse = 0  # the number of the next one
         self._master_running = False
         self._joining = self._moved = True  # whether to start at the next pulse, and whether to seek first
-        self._vanished = False
+        self._vanished = self._fresh = False
         self._turned_at = math.inf  # the pulse at which the master last looped back
 
     @property
@@ -60,7 +60,8 @@ class ClockFollower:
 
     def hear(self, now: float, message: bytes) -> None:
         if message[0] == CLOCK:
-            self._filter.pulse(now)
+            self._filter.pulse(now, fresh=self._fresh)
+            self._fresh = False
             if self._master_running:
                 self._count(now)
             return
@@ -72,7 +73,7 @@ class ClockFollower:
             self._pulse = pulse
         if message[0] in (START, CONTINUE, STOP):
             self._master_running = message[0] != STOP
-        self._joining = True
+        self._joining = self._fresh = True
         if self.following and (self._moved or message[0] == STOP):
             self._sequencer.pause(now)
             if self._moved:
@@ -86,6 +87,8 @@ class ClockFollower:
         if not self.following:
             return
         beat = pulse / PULSES_PER_BEAT
+        if sequencer.playing and self._filter.piled_up * self._filter.seconds > STALL_SECONDS:
+            self.join()  # what was missed is skipped, and not rushed
         if self._joining:
             if self._moved:
                 sequencer.seek(now, beat)
@@ -96,7 +99,7 @@ class ClockFollower:
         elif pulse == self._turned_at:
             self._turned_at = math.inf
             sequencer.withhold(now, math.inf)
-        sequencer.lock(now, self._filter.time - self.ahead_seconds, beat, self._filter.seconds * PULSES_PER_BEAT)
+        sequencer.lock(self._filter.time - self.ahead_seconds, beat, self._filter.seconds * PULSES_PER_BEAT)
 
 
 class TapFollower:
@@ -128,7 +131,7 @@ class TapFollower:
         beat, next_beat = self.beats[self._tapped : self._tapped + 2].tolist()
         self._seconds_per_beat = self._filter.seconds / (next_beat - beat)
         self.step(now)
-        expected = tapped_at + self._filter.seconds
+        expected = self._filter.next_at
         if sequencer.running and expected > now:
             haste = (next_beat - sequencer.grid_beat(now)) * self._seconds_per_beat / (expected - now)
             sequencer.steer(now, self._seconds_per_beat / min(max(haste, 1 / _MOST_CATCHING_UP), _MOST_CATCHING_UP))

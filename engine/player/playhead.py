@@ -151,7 +151,7 @@ class Playhead:
         plan, reel = self.plan, self.reel
         return Strike(
             plan.buses[plan.bus.item(note)], plan.channel.item(note), plan.key.item(note), plan.velocity.item(note),
-            reel.release.item(note), reel.start_beats.item(note),
+            reel.release.item(note), (reel.start_beats.item(note), plan.seconds.item(2 * note)),
         )  # fmt: skip
 
     def _strike(self, tag: int, strike: Strike, earliest_end: float = -math.inf) -> None:

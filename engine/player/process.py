@@ -49,7 +49,6 @@ class Process:
         self._player = Player(self._outputs.send, max(len(self._outputs.ports), 1), True, self._outputs.congested)
         self._lost: set[str] = set()
         self._checked_at = self._reported_at = -float("inf")
-        self._owes_report = False
         self._ending = False
         outputs = tuple(port.link.name for port in self._outputs.ports)
         pipe.send(Opened(outputs, tuple(port.name for port in self._inputs.ports), clock.ask_for_real_time(), trouble))
@@ -74,10 +73,8 @@ class Process:
 
     def _turn(self) -> None:
         player, now = self._player, clock.now()
-        if (
-            self._owes_report
-            or player.has_news
-            or (player.sequencer.playing and now > self._reported_at + _REPORT_SECONDS)
+        if player.has_news or now > self._reported_at + (
+            _REPORT_SECONDS if player.sequencer.playing else _CHECK_SECONDS
         ):
             self._report(now)
         room = player.due - now
@@ -108,21 +105,19 @@ class Process:
         if self._inputs.ports:
             for arrival in self._inputs.receive(readable):
                 player.hear(*arrival)
-                self._owes_report |= arrival[2] != b"\xf8"
         if writable:
             pipe.flush()
         if pipe.socket in readable and (command := pipe.receive()) is not None:
             if command == ("quit",):
                 raise EOFError
             player.obey(clock.now(), *command)
-            self._owes_report = True
 
     def _report(self, now: float) -> None:
         if not self._pipe.unsent and (
             self._player.due - now > 2 * _BLIND_SPIN_SECONDS or now > self._reported_at + _REPORT_SECONDS
         ):
             self._pipe.send(self._player.report(now))
-            self._reported_at, self._owes_report = now, False
+            self._reported_at = now
 
     def _check_ports(self, now: float) -> None:
         self._checked_at = now

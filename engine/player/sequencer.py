@@ -9,7 +9,7 @@ from .desk import Desk
 from .plan import Loop, Plan, Reel, Revision
 from .playhead import SHORTEST_SECONDS, SLACK_BEATS, Playhead
 
-_STALL_SECONDS = 0.25  # if this late, the music waits where it was and does not rush to catch up
+STALL_SECONDS = 0.25  # if this late, the music waits where it was and does not rush to catch up
 _LEAD_IN_SECONDS = 1.0  # the most that grace notes may sound before the beat that play starts from
 
 
@@ -61,9 +61,9 @@ class Sequencer:
     def wait_out_stall(self, now: float, due: float) -> bool:
         """Whether the process has been held up, in which case the music is moved on by as much."""
         late = now - max(due, self._planned_at)
-        if late > _STALL_SECONDS:
+        if late > STALL_SECONDS:
             self._origin, self._planned_at = self._origin + late, now
-        return late > _STALL_SECONDS
+        return late > STALL_SECONDS
 
     def step(self, now: float) -> None:
         """Do the one thing that is due."""
@@ -99,7 +99,7 @@ class Sequencer:
     def swap(self, now: float, plan: Plan, revision: Revision | None = None) -> None:
         """Bend the future from where the music is."""
         beat, grid_beat = self.beat(now), self.grid_beat(now)
-        on_grid = self.head.plan.grid_seconds and plan.grid_seconds
+        on_grid = self._locked and self.head.plan.grid_seconds and plan.grid_seconds  # a master's beat cannot bend
         self.head.replace(plan, revision, beat)
         self._anchor(now, grid_beat * plan.grid_seconds if on_grid else float(plan.timeline.seconds_at(beat)))
         rerouted = self._desk.route(plan.routes)
@@ -153,14 +153,11 @@ class Sequencer:
         seconds, self._outside_seconds, self._locked = self._seconds(now), seconds_per_beat, None
         self._anchor(now, seconds)
 
-    def lock(self, now: float, time: float, beat: float, seconds_per_beat: float) -> None:
-        """Be at the master's beat at the master's time. What is left far behind is skipped, and not rushed."""
+    def lock(self, time: float, beat: float, seconds_per_beat: float) -> None:
+        """Be at the master's beat at the master's time."""
         if self.head.plan.grid_seconds:
             self._outside_seconds = seconds_per_beat
             self._anchor(time, (beat - self._looped_beats) * self.head.plan.grid_seconds)
-            if self.running and now - max(self.due, self._planned_at) > _STALL_SECONDS:
-                self._jump(beat - self._looped_beats)
-                self._setting_up, self._planned_at = True, now
             self._locked = time, beat
 
     def port_returned(self, port: int) -> None:

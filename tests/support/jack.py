@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import secrets
 import shutil
 import subprocess
 import sys
@@ -30,7 +31,7 @@ for line in sys.stdin:
 def running_jack():
     if not all(map(shutil.which, ("jackd", "jack_wait", "oscsend"))):
         unavailable("needs jackd and oscsend (Debian: jackd2, liblo-tools)")
-    name = f"agogic-test-{os.getpid()}"
+    name = f"agogic-test-{secrets.token_hex(4)}"
     environment = {**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"}
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "env": environment}
     # Synchronous, so that a busy machine delays a period and does not drop it.
@@ -40,7 +41,10 @@ def running_jack():
         yield name
     finally:
         server.terminate()
-        server.wait(20)
+        with contextlib.suppress(subprocess.TimeoutExpired):  # it waits for clients that were killed
+            server.wait(1)
+        server.kill()
+        server.wait()
 
 
 class JackClient:

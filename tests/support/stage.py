@@ -34,7 +34,9 @@ def _wild(score, analysis, values):
         log_velocity=amount * rng.normal(0, 0.5, count),
         log_length=amount * rng.normal(0, 0.8, count),
         curves=(Curve(0, 66, 0, beat, rng.integers(0, 2, len(beat)) * 127.0),) if values.number("pedal") else (),
-        added=Added(parent, score.notes.beat[parent] - 0.1, np.full(len(parent), 0.1), np.full(len(parent), ORNAMENT_KEY)),
+        added=Added(
+            parent, score.notes.beat[parent] - 0.1, np.full(len(parent), 0.1), np.full(len(parent), ORNAMENT_KEY)
+        ),
     )
 
 
@@ -51,7 +53,12 @@ WILD = Model(
 
 
 def table_with(**models):
-    return Table({name.replace("_", "-"): installed_table().models[model] if isinstance(model, str) else model for name, model in models.items()})
+    return Table(
+        {
+            name.replace("_", "-"): installed_table().models[model] if isinstance(model, str) else model
+            for name, model in models.items()
+        }
+    )
 
 
 class Stage:
@@ -196,15 +203,28 @@ def random_tracks(seed, hostile=False, beats=16):
     rng, tracks = random.Random(seed), []
     for part in range(3):
         channel, lowest = (rng.choice((0, 0, 9)), 60) if hostile else (part, 40 + 15 * part)
-        events, free, beat = [(0.0, bytes((0xC0 | channel, 5 + part)))], dict.fromkeys(range(lowest, lowest + 4), 0.0), 0.0
+        events, free, beat = (
+            [(0.0, bytes((0xC0 | channel, 5 + part)))],
+            dict.fromkeys(range(lowest, lowest + 4), 0.0),
+            0.0,
+        )
         while beat < beats:
             for key in rng.sample(sorted(free), rng.choice((1, 1, 2, 3))):
                 if hostile or free[key] <= beat:
                     free[key] = beat + rng.choice((0.125, 0.25, 0.5, 1, 3, *[0] * hostile))
-                    events += [(beat, bytes((0x90 | channel, key, rng.randint(1, 127)))), (free[key], bytes((0x80 | channel, key, 64)))]
+                    events += [
+                        (beat, bytes((0x90 | channel, key, rng.randint(1, 127)))),
+                        (free[key], bytes((0x80 | channel, key, 64))),
+                    ]
             if rng.random() < 0.3:
                 value = rng.randrange(128)
-                kinds = ((0xB0, 64, value // 64 * 127), (0xB0, 7, value), (0xC0, value), (0xE0, 0, value), (0xD0, value))
+                kinds = (
+                    (0xB0, 64, value // 64 * 127),
+                    (0xB0, 7, value),
+                    (0xC0, value),
+                    (0xE0, 0, value),
+                    (0xD0, value),
+                )
                 status, *data = rng.choice(kinds)
                 events.append((beat + rng.choice((0, 0.0625)), bytes((status | channel, *data))))
             if rng.random() < 0.03:

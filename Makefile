@@ -1,0 +1,33 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-corpus lint bench
+
+demo: .venv/has-play
+	$(BIN)/agogic play $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/pytest -m "not corpus" $(ARGS)
+
+test-corpus: .venv/has-test
+	$(BIN)/pytest -m corpus $(ARGS)
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/all.py $(ARGS)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/has-play: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e ".[$*]"
+	touch $@

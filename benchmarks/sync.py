@@ -1,0 +1,150 @@
+"""Playing with others, on the virtual clock: following MIDI clock, predicting taps, and shaping notes on their way thru.
+
+python benchmarks/sync.py [clock] [taps] [thru]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from agogic.engine import perform
+from agogic.engine.live.rig import tap_beats
+from agogic.engine.table import installed_table
+from agogic.rules.corpus import read_corpus
+from agogic.transport.pulses import TapFilter
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.corpus import corpus
+from support.master import Master
+from support.stage import Stage, is_off, is_on, notes, write_midi
+
+
+def follower(folder: Path, beats: int) -> Stage:
+    score = write_midi(folder / "a.mid", notes([30 + at % 90 for at in range(4 * beats)], 0.25))
+    return Stage(folder, {"sync": "midi"}).do("load", score.name)
+
+
+def errors_ms(master: Master) -> np.ndarray:
+    grid = master.grid[::6]
+    return 1000 * (np.array([time for time, *_ in master.stage.struck()])[: len(grid)] - grid)
+
+
+def clock(folder: Path) -> None:
+    error = errors_ms(Master(follower(folder, 7200), 120, jitter_seconds=0.001).start().run(7200))
+    median, high = np.percentile(np.abs(error), (50, 99))
+    print(
+        f"An hour of pulses with 1 ms of jitter (their median error is 0.674 ms): median {median:.3f}, 99% {high:.3f} ms"
+    )
+    print(f"  mean error in the first minute {error[:480].mean():+.3f} ms, in the last {error[-480:].mean():+.3f} ms")
+    for bpm in (60, 90, 119, 122, 140, 200):
+        runs = []
+        for seed in range(20):
+            master = Master(follower(folder, 20), 120, jitter_seconds=0.001, seed=seed).start().run(16)
+            master.bpm = bpm
+            runs.append(np.abs(errors_ms(master.run(4))[16 * 4 :]))
+        by_beat = np.median(np.array(runs).reshape(20, 4, 4), axis=(0, 2))
+        print(
+            f"  after a step from 120 to {bpm:3} bpm, median error in beats 1 to 4:",
+            *(f"{ms:.2f}" for ms in by_beat),
+            "ms",
+        )
+
+
+def tapped_runs(name: str) -> list[np.ndarray]:
+    """The times of the pianists' beats, in runs that have a note on every beat."""
+    runs = []
+    for piece in read_corpus(corpus(name)):
+        beats, written = tap_beats(piece.score.bars, 0), piece.score.notes
+        place = beats.searchsorted(written.beat - 1e-4).clip(max=len(beats) - 1)
+        for take in piece.takes:
+            on_beat = piece.analysis.main & (np.abs(beats[place] - written.beat) < 1e-3) & ~np.isnan(take.onset_seconds)
+            played, first = np.unique(place[on_beat], return_index=True)
+            times = np.add.reduceat(take.onset_seconds[on_beat], first) / np.diff([*first, on_beat.sum()])
+            steps = np.abs(np.diff(take.played_beat[on_beat][first]) - np.diff(beats[played]))
+            breaks = np.flatnonzero((np.diff(played) != 1) | (steps > 0.02) | (np.diff(times) < 0.1)) + 1
+            runs += [run for run in np.split(times, breaks) if len(run) >= 8]
+    return runs
+
+
+def tap_errors_ms(runs: list[np.ndarray], fault: str = "") -> tuple[np.ndarray, np.ndarray]:
+    """Ours, and those of repeating the last interval. A fault befalls one tap in twenty."""
+    ours, plain, rng = [], [], np.random.default_rng(0)
+    for run in runs:
+        taps, heard = TapFilter(), []
+        for at, (time, following) in enumerate(zip(run, run[1:], strict=False)):
+            faulty = at > 2 and rng.random() < 0.05
+            if fault == "missed" and faulty:
+                continue
+            for heard_at in (time, time + 0.25 * (following - time))[: 1 + (fault == "doubled" and faulty)]:
+                taps.tap(heard_at)
+                heard.append(heard_at)
+            if at >= 2:
+                ours.append(taps.next_at - following)
+                plain.append(2 * heard[-1] - heard[-2] - following)
+    return 1000 * np.abs(ours), 1000 * np.abs(plain)
+
+
+def taps(folder: Path) -> None:
+    runs = tapped_runs("asap-dev")
+    for fault in ("", "missed", "doubled"):
+        ours, plain = tap_errors_ms(runs, fault)
+        print(f"The next of {len(ours):,} pianists' beats, {f'5% {fault}' if fault else 'all tapped'}:", end=" ")
+        print(f"median {np.median(ours):.1f} and mean {ours.mean():.1f} ms off;", end=" ")
+        print(f"repeating the last interval {np.median(plain):.1f} and {plain.mean():.1f}")
+
+
+def correlation(a: np.ndarray, b: np.ndarray) -> float:
+    return float(np.corrcoef(a, b)[0, 1]) if min(a.std(), b.std()) > 1e-5 else 0.0
+
+
+def thru(folder: Path) -> None:
+    """The first 300 notes of five scores at one velocity, beside their rendering on the same grid."""
+    clips = []
+    for number, path in enumerate(sorted(corpus("asap-dev").glob("*/score.mid"))[::5]):
+        plain = perform(path, "deadpan")
+        keyed = [(seconds, m) for seconds, _, m in plain.messages if is_on(m) or is_off(m)]
+        end, down, events = [seconds for seconds, m in keyed if is_on(m)][300], set(), []
+        for seconds, message in keyed:
+            if (is_on(message) and seconds < end and message[1] not in down) or (
+                is_off(message) and message[1] in down
+            ):
+                down ^= {message[1]}
+                events.append(
+                    (
+                        round(float(plain.timeline.beat_at(seconds)) * 480) / 480,
+                        bytes((0x90 if is_on(message) else 0x80, message[1], 64)),
+                    )
+                )
+        clips.append((write_midi(folder / f"{number}.mid", events, bpm=plain.score.bpm), events, plain.score.bpm))
+    print("Thru beside the offline rendering, r for velocity / timing, by look-ahead:")
+    for model in ("yqx", "pop-e", "pianist"):
+        row = []
+        for lookahead in (0, 100, 250, 500, 1000, 2000):
+            scores = []
+            for path, events, bpm in clips:
+                offline = perform(path, model, {"sync": "midi"})
+                stage = Stage(
+                    folder,
+                    {"thru": 1, "thru/lookahead": lookahead, "bpm": bpm, "model": model},
+                    table=installed_table(),
+                )
+                for at, (beat, message) in enumerate(events):
+                    stage.run_to(beat * 60 / bpm).player.hear(stage.now, 0, message)
+                    if at + 1 == len(events) or events[at + 1][0] > beat:
+                        stage.settle()
+                live = np.array(sorted((key, time, velocity) for time, _, key, velocity in stage.finish().struck()))
+                order = np.lexsort((offline.score.notes.beat, offline.score.notes.pitch))
+                grid = offline.score.notes.beat[order] * 60 / bpm
+                timing = correlation(live[:, 1] - grid, offline.onset_seconds[order] - grid)
+                scores.append((correlation(live[:, 2], offline.velocity[order]), timing))
+            row.append(f"{lookahead} ms {np.mean(scores, axis=0)[0]:.2f} / {np.mean(scores, axis=0)[1]:.2f}")
+        print(f"  {model:8}", "   ".join(row), flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        for measure in (clock, taps, thru):
+            if measure.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                measure(Path(name))

@@ -1,0 +1,5 @@
+"""`python -m agogic.engine` is the `agogic` command."""
+
+from .cli import main
+
+main()
