@@ -42,9 +42,15 @@ def express(score: Score, analysis: Analysis, values: Values) -> Expression:
 def _readings(history: History, group_beat: Floats, bar_beat: Floats) -> tuple[Reading, ...]:
     """Each group's figures. They are told again in every bar, so that a change of settings soon shows."""
     beat = np.union1d(group_beat, bar_beat)
-    group = group_beat[1:].searchsorted(beat, "right")
-    told = {"generation": history.generation, "fitness": history.fitness, "diversity": history.diversity}
-    return tuple(Reading(name, beat, column[group, None].tolist()) for name, column in told.items())
+    group = group_beat[1:].searchsorted(beat, "right").tolist()
+    means = np.add.reduceat(history.performances, history.edges[:-1], axis=1) / np.diff(history.edges)[:, None]
+    told = {
+        "generation": history.generation[:, None].tolist(),
+        "fitness": history.fitness[:, None].tolist(),
+        "diversity": history.diversity[:, None].tolist(),
+        "population": means.transpose(1, 2, 0).reshape(len(group_beat), -1).round(3).tolist(),
+    }
+    return tuple(Reading(name, beat, [rows[at] for at in group]) for name, rows in told.items())
 
 
 MODEL = Model("A population of agents evolves the performance by imitating each other", PARAMETERS, express)

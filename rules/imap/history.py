@@ -46,7 +46,8 @@ def evolve_along(analysis: Analysis, values: Values) -> History:
     structure = Structure.of(score, melody, values)
     population, edges = populate(analysis, structure, values), structure.edges
     by_group = values.text("scope") == "group"
-    due = generations(score, melody.beat[edges[:-1]], len(melody) + _SECTION_NOTES * len(population.cycles), values)
+    cost_notes = len(melody) + _SECTION_NOTES * len(population.cycles)
+    due = generations(score, melody.beat[edges[:-1]], cost_notes, values)
     performances = np.empty_like(population.performances)
     rows: list[tuple[int, float, float, int]] = []
     for group, (first, end) in enumerate(itertools.pairwise(edges.tolist())):
@@ -71,6 +72,5 @@ def generations(score: Score, beat: Floats, notes: int, values: Values) -> Ints:
         beat = np.minimum(beat, values.number("freeze-beat"))
     agents = values.number("agents")
     most = max(_MOST_HEARINGS // (notes * agents * (agents + _PERFORMING_HEARINGS)), 1)
-    return np.minimum(values.number("cycles") + values.number("pace") * score.bars.index_at(beat), most).astype(
-        np.int64
-    )
+    wanted = values.number("cycles") + values.number("pace") * score.bars.index_at(beat)
+    return np.minimum(wanted, most).astype(np.int64)

@@ -96,6 +96,12 @@ def test_imitating_by_group_learns_far_more_of_a_long_piece():
     assert gain("group") > 2 * gain("piece") > 0
 
 
+def test_each_agents_mean_tempo_and_loudness_in_the_group_are_told():
+    history = evolve_along(ANALYSIS, MODEL.values())
+    told = reading("population")[1].reshape(-1, 15, 2)
+    assert told[-1] == pytest.approx(history.performances[:, history.edges[-2] :].mean(axis=1).T, abs=1e-3)
+
+
 def test_who_is_heard():
     history = evolve_along(ANALYSIS, MODEL.values({"heard": "best"}))
     assert np.allclose(np.exp(curves({"heard": "mean"})), history.performances.mean(axis=2))
