@@ -25,10 +25,9 @@ def catalogue(table: Table) -> dict[str, Any]:
     return {"settings": settings, "models": {name: model.help for name, model in table.models.items()}}
 
 
-def shelves(library: Library) -> dict[str, list[str]]:
-    """Reads folders, and so may be slow."""
-    own = [name.removesuffix(".toml") for name in library.names(SUFFIXES) if not name.endswith(".annotations.toml")]
-    return {"scores": library.score_names(), "presets": list(dict.fromkeys(shipped_presets() + own))}
+def preset_names(library: Library) -> list[str]:
+    own = [name for name in library.names(SUFFIXES) if name.isprintable() and not name.endswith(".annotations.toml")]
+    return list(dict.fromkeys([*shipped_presets(), *(name.removesuffix(".toml") for name in own)]))
 
 
 def shipped_names(parameter: Parameter) -> list[str]:

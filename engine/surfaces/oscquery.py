@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...rules.parameter import Parameter
 from ..live.session import Arguments
@@ -21,24 +21,17 @@ _UNITS = {"ms": "time.ms", "bpm": "time.bpm"}  # those for which OSCQuery has a 
 _MOST_PARTS = 64  # the tree of a larger score would run to megabytes
 
 
-class Snapshot(NamedTuple):
-    """What the tree is made from. It does not change, so any thread may use it."""
-
-    table: Table
-    state: State
-
-
 def host_info(osc_port: int) -> Node:
     """With no OSC_IP or WS_PORT, a client takes those of the HTTP server."""
     extensions = dict.fromkeys((*ATTRIBUTES[3:], "LISTEN", "PATH_CHANGED", "HTML"), True)
     return {"NAME": "Agogic", "OSC_PORT": osc_port, "OSC_TRANSPORT": "UDP", "EXTENSIONS": extensions}
 
 
-def find(snapshot: Snapshot, path: str) -> Node | None:
+def find(table: Table, state: State, path: str) -> Node | None:
     """The node at a path, with all below it."""
     path = path.rstrip("/")
     top: Node = {"FULL_PATH": path or "/", "ACCESS": 0}
-    for name, method in _methods(snapshot, path):
+    for name, method in _methods(table, state, path):
         node, address = top, path
         for step in (PREFIX + name).removeprefix(path).split("/")[1:]:
             address += f"/{step}"
@@ -47,9 +40,7 @@ def find(snapshot: Snapshot, path: str) -> Node | None:
     return top if len(top) > 2 else None
 
 
-def _methods(snapshot: Snapshot, path: str) -> Iterator[tuple[str, Node]]:
-    table, state = snapshot
-
+def _methods(table: Table, state: State, path: str) -> Iterator[tuple[str, Node]]:
     def wanted(name: str) -> bool:
         return f"{PREFIX}{name}/".startswith(f"{path}/")
 

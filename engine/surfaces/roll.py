@@ -46,9 +46,9 @@ def roll(prepared: Prepared, planned: Planned, beat: float, end_beat: float) -> 
     while end_beat - beat > step * _MOST_STEPS:
         step *= 2
     first = math.floor(beat / step)
-    edges = np.arange(first, max(math.ceil(end_beat / step), first + 1) + 1) * step
+    edges = np.arange(first, max(math.ceil(end_beat / step), first + 1) + 1, dtype=np.float64) * step
     written_velocity = np.where(own, score.notes.velocity[events.row[rows]], 0)
-    bars = np.arange(score.bars.index_at(beat), score.bars.index_at(end_beat) + 1)[:_MOST_STEPS]
+    bars = np.arange(int(score.bars.index_at(beat)), int(score.bars.index_at(end_beat)) + 1)[:_MOST_STEPS]
     keys = (plan.key, events.pitch)
     return {
         "ticks": TICKS_PER_BEAT,

@@ -128,7 +128,7 @@ class Site:
         if attribute and attribute not in oscquery.ATTRIBUTES:
             raise InputError(f"{attribute[:40]} is not one of HOST_INFO, {', '.join(oscquery.ATTRIBUTES)}")
         state = await self._bridge.ask(self._server.feedback.whole)
-        node = oscquery.find(oscquery.Snapshot(self._table, state), request.path)
+        node = oscquery.find(self._table, state, request.path)
         if node is None:
             raise web.HTTPNotFound(text="no such address")
         if attribute and attribute not in node:

@@ -20,7 +20,7 @@ from ..planning import Prepared, prepare
 from ..server.config import usual_path
 from ..settings import Settings
 from .bridge import Bridge, in_background
-from .catalogue import shelves
+from .catalogue import preset_names
 from .roll import roll
 from .uploads import MOST_FILE_BYTES, Uploads
 from .values import compact
@@ -63,9 +63,13 @@ class Transfers:
             return web.json_response(roll(prepared, planned, beat, end_beat), dumps=compact)
 
     async def library(self, request: web.Request) -> web.Response:
+        library = self._session.library
+
+        def shelves() -> dict[str, list[str]]:
+            return {"scores": library.score_names(), "presets": preset_names(library), "dropped": self._uploads.names()}
+
         async with self._listings.take():
-            library = self._session.library
-            return web.json_response(await in_background(lambda: shelves(library) | {"dropped": self._uploads.names()}))
+            return web.json_response(await in_background(shelves))
 
     async def upload(self, request: web.Request) -> web.Response:
         """Keep a score, and load it."""

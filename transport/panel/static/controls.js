@@ -6,7 +6,6 @@ import { send, value, watch } from "./link.js";
 
 const WIDEST_FADER = 5000; // a wider range is typed
 const ANSWER_MS = 500; // by then the engine has taken a value, or refused it
-let listCount = 0;
 
 /** A setting of the catalogue, with `number` in the place of N. */
 export const numbered = (setting, number) => ({ ...setting, name: setting.name.replace("/N/", `/${number}/`) });
@@ -62,9 +61,14 @@ function entry(setting, text, told, watched) {
   let typing = false;
   const follow = () => typing || (input.value = told() ?? "");
   if (setting.choices.length) {
-    const id = `choices-${listCount++}`;
-    node.append(element("datalist", { id }, ...setting.choices.map((choice) => new Option(choice))));
-    input.setAttribute("list", id);
+    const options = [new Option("–", ""), ...setting.choices.map((choice) => new Option(choice))];
+    const offers = element("select.offers", { "aria-label": `Choose the ${text}` }, ...options);
+    offers.selectedIndex = -1;
+    offers.addEventListener("change", () => {
+      send(setting.name, offers.value);
+      offers.selectedIndex = -1;
+    });
+    node.append(offers);
   }
   input.addEventListener("input", () => (typing = true));
   input.addEventListener("change", () => {

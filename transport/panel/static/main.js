@@ -20,7 +20,8 @@ function showTab(tab) {
 let built = "";
 
 function build(catalogue) {
-  if (built === (built = JSON.stringify(catalogue))) return;
+  if (built === JSON.stringify(catalogue)) return;
+  built = JSON.stringify(catalogue);
   const settings = new Map(catalogue.settings.map((setting) => [setting.name, setting]));
   buildMixer(settings);
   buildSettings(settings, catalogue.models, presets);

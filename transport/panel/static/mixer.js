@@ -46,7 +46,7 @@ function row(wide, ...others) {
 }
 
 function loop() {
-  const bars = ["First", "Last"].map((which) => element("input", { inputmode: "numeric", "aria-label": `${which} bar of the loop` }));
+  const bars = ["First", "Last"].map((which) => element("input", { inputmode: "numeric", placeholder: "–", "aria-label": `${which} bar of the loop` }));
   const looping = () => values("loop")?.some(Boolean);
   const start = () => {
     const first = bars[0].value || (values("position")?.[1] ?? 1);
@@ -61,17 +61,16 @@ function loop() {
 }
 
 function strip(settings, name, number, count) {
-  const flag = (letter, what) => {
+  const flag = (what) => {
     const address = `part/${number}/${what}`;
-    const node = lamp("button.small", letter, `${what} ${name}`, [address], () => value(address), () => send(address, value(address) ? 0 : 1));
+    const node = lamp("button.word.grow", what, `${what} ${name}`, [address], () => value(address), () => send(address, value(address) ? 0 : 1));
     node.dataset.name = address;
     return node;
   };
   const chosen = () => value("attentive") === number;
-  const lead = lamp("button.word", "lead", `${name} leads`, ["attentive"], chosen, () => send("attentive", chosen() ? 0 : number));
+  const lead = lamp("button.word.grow", "lead", `${name} leads`, ["attentive"], chosen, () => send("attentive", chosen() ? 0 : number));
   const level = control(numbered(settings.get("part/N/level"), number), name);
-  const node = element("div.part", {}, row(level), element("div.row", {}, lead, flag("mute", "mute"), flag("solo", "solo")));
-  for (const button of node.lastChild.children) button.classList.add("grow");
+  const node = element("div.part", {}, level, element("div.row", {}, lead, flag("mute"), flag("solo")));
   node.style.setProperty("--tint", partColour(number - 1));
   const solos = Array.from({ length: count }, (_, at) => `part/${at + 1}/solo`);
   watch(node, ["leader", `part/${number}/mute`, ...solos], () => {

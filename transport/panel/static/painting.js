@@ -68,7 +68,7 @@ function notes(pen, { notes: all, keys: [lowest, highest], ticks }, view, x, wid
   for (const [part, , , , key, on, off, velocity] of shown) {
     if (!velocity) continue;
     const sounding = on <= now && now < off;
-    pen.globalAlpha = sounding ? 1 : clamp(0.1 + velocity / 90, 0.3, 1) * (off < now ? 0.6 : 1);
+    pen.globalAlpha = sounding ? 1 : clamp(0.25 + velocity / 100, 0.35, 1) * (off < now ? 0.6 : 1);
     pen.fillStyle = sounding ? "#ffffff" : partColour(part);
     pen.fillRect(...box(key, on, off, 0));
   }
@@ -90,7 +90,7 @@ function curves(pen, stretch, view, name, x, width, top, height) {
   wanted.forEach((goal, at) => (scale[at] += (goal - scale[at]) * Math.min(4 * view.passed, 1)));
   const y = (number) => top + height / 2 - clamp((Math.log(number) - scale[0]) / scale[1], -1, 1) * (height / 2 - 3);
 
-  const points = (curve) => curve.map((number, at) => [x(stretch.beats[at]), y(number)]);
+  const points = (curve) => rounded(rounded(curve.map((number, at) => [x(stretch.beats[at]), y(number)])));
   const trace = (through) => {
     pen.beginPath();
     for (const point of through) pen.lineTo(...point);
@@ -105,9 +105,13 @@ function curves(pen, stretch, view, name, x, width, top, height) {
     pen.setLineDash(dashes);
     pen.stroke();
   }
-  pen.fillStyle = "#14161bd0";
-  pen.fillRect(0, top + 1, pen.measureText(name).width + 14, 17);
   pen.fillStyle = DIM;
-  pen.fillText(name, 8, top + 14);
+  pen.fillText(name, 6, top + 12);
   return wanted.some((goal, at) => Math.abs(goal - scale[at]) > 0.003);
+}
+
+/** A line with its corners cut. */
+function rounded(points) {
+  const toward = ([x, y], [nextX, nextY] = [x, y]) => [x + (nextX - x) / 4, y + (nextY - y) / 4];
+  return points.flatMap((point, at) => [toward(point, points[at - 1]), toward(point, points[at + 1])]);
 }

@@ -18,6 +18,7 @@ export function buildSettings(settings, models, presets) {
 
   function show(model) {
     page = model;
+    byId("hint").textContent = "";
     for (const chip of chips) chip.setAttribute("aria-pressed", chip.dataset.model === model);
     const own = [...settings.values()].filter((one) => one.model === model && !isOnMixer(one.name));
     const outputs = values("outputs") ?? [];
@@ -35,6 +36,8 @@ export function buildSettings(settings, models, presets) {
     );
   }
 
+  // A finger cannot hover, so the help for the control in hand stands below.
+  body.addEventListener("focusin", (event) => (byId("hint").textContent = event.target.closest("[title]")?.title.split("\n")[0] ?? ""));
   byId("pages").replaceChildren(...chips);
   byId("own").replaceChildren(body);
   // The page turns to a model that takes over, unless the one that is shown is still heard or is being worked on.

@@ -3,7 +3,7 @@
 import { byId, clamp } from "./dom.js";
 import { send, value, values, watch } from "./link.js";
 
-const BAR_KEYS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 8, PageDown: -8 };
+const KEY_BEATS = { ArrowRight: 4, ArrowUp: 4, ArrowLeft: -4, ArrowDown: -4, PageUp: 32, PageDown: -32 };
 
 export function startTransport() {
   for (const command of ["stop", "panic", "next", "previous"]) byId(command).addEventListener("click", () => send(command));
@@ -54,7 +54,7 @@ function seeking(bar) {
   bar.addEventListener("lostpointercapture", () => delete bar.dataset.held);
   bar.addEventListener("keydown", (event) => {
     if (event.key === "Home") send("seek", 0);
-    else if (event.key in BAR_KEYS && values("position")) send("bar", values("position")[1] + BAR_KEYS[event.key]);
+    else if (event.key in KEY_BEATS && values("position")) send("seek", value("position") + KEY_BEATS[event.key]);
     else return;
     event.preventDefault();
   });

@@ -1,0 +1,265 @@
+"""The panel in headless Chromium, against the real server."""
+
+import re
+import shutil
+from pathlib import Path
+
+import mido
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support.corpus import unavailable
+from support.live import wait_until
+from support.stage import notes, write_midi
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+DESKTOP = {"viewport": {"width": 1280, "height": 800}}
+MARKUP = "<img src=x onerror=alert(1)>"
+THIRD_PARTY = """
+from agogic.rules import Expression, Model, Parameter
+from agogic.rules.expression import Reading
+import numpy as np
+
+def express(score, analysis, values):
+    return Expression(readings=(Reading("feels", np.zeros(1), [(values.text("mood"), np.float32("nan"))]),))
+
+MODEL = Model("<b>Moody</b>", (Parameter("mood", "calm", "", kind="choice", choices=("calm", "wild")),), express)
+"""
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        unavailable("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def panel(browser):
+    """Opens pages. None may throw, or ask another host for anything."""
+    contexts, faults = [], []
+
+    def open_page(server, device=DESKTOP, query=""):
+        contexts.append(browser.new_context(**device))
+        page, home = contexts[-1].new_page(), f"http://127.0.0.1:{server.port}/"
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: home in request.url or faults.append(request.url))
+        page.goto(home + query)
+        page.wait_for_selector("body.online")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def _control(page, name):
+    return page.locator(f'[data-name="{name}"]')
+
+
+def _click_at(locator, share):
+    box = locator.bounding_box()
+    locator.click(position={"x": share * box["width"], "y": box["height"] / 2})
+
+
+def _picture(page):
+    return page.evaluate("document.getElementById('roll').toDataURL()")
+
+
+def test_a_fader_changes_the_midi_that_comes_out(server, panel):
+    page = panel(server)
+    before = len(server.synth.struck)
+
+    def velocities():
+        return [velocity for _, key, velocity in server.synth.struck[before:] if key == 72]
+
+    page.get_by_label("Play", exact=True).click()
+    assert wait_until(velocities)[0] == 64
+    _click_at(_control(page, "part/1/level"), 0.25)
+    wait_until(lambda: velocities()[-1] == 32)
+    page.keyboard.press("Space")
+    wait_until(lambda: server.ask("playing") == [0])
+
+
+def test_osc_and_two_panels_stay_in_step(server, panel):
+    first, second = panel(server), panel(server)
+    server.send("depth", 0.5)
+    for page in (first, second):
+        expect(_control(page, "depth")).to_have_attribute("aria-valuenow", "0.5")
+    _control(first, "depth").press("ArrowRight")
+    expect(_control(second, "depth")).to_have_text("depth0.55")
+    _control(second, "part/2/mute").click()
+    expect(_control(first, "part/2/mute")).to_have_attribute("aria-pressed", "true")
+    assert server.ask("depth") == [pytest.approx(0.55)] and server.ask("part/2/mute") == [1]
+
+
+def test_the_roll_follows_a_fader_while_the_music_stands(server, panel):
+    page = panel(server)
+    pictures = []
+
+    def at_rest():
+        page.wait_for_timeout(250)
+        pictures.append(_picture(page))
+        return pictures[-2:] == [pictures[-1]] * 2 and pictures[-1]
+
+    before = wait_until(at_rest)
+    _control(page, "tempo").press("PageUp")
+    wait_until(lambda: at_rest() and pictures[-1] != before)
+
+
+def test_presets_models_the_lead_the_loop_and_the_set_list_are_worked(server, panel):
+    page = panel(server)
+    page.get_by_label("Preset", exact=True).select_option("yqx")
+    _control(page, "yqx/mode").locator("select").select_option("local")
+    wait_until(lambda: server.ask("yqx/mode") == ["local"])
+    page.get_by_label("Name for a new preset").fill("mine")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Preset", exact=True)).to_contain_text("mine")
+    page.get_by_label("Fade to pop-e alone").click()
+    page.get_by_role("button", name=re.compile(" leads$")).last.click()
+    page.get_by_role("button", name="Loop").click()
+    wait_until(lambda: [server.ask(name) for name in ("model", "attentive", "loop")] == [["pop-e"], [2], [1, 4]])
+    page.locator('[data-piece="2"]').click()
+    expect(page.locator('[data-piece="2"]')).to_have_attribute("aria-current", "true")
+    assert server.ask("load") == ["library/solo.mid"]
+
+
+def test_a_refused_value_is_explained_and_put_back(server, panel):
+    page = panel(server)
+    page.locator('[data-model="guitar"]').click()
+    tuning = _control(page, "guitar/tuning").locator("input")
+    tuning.fill("nonsense")
+    tuning.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("guitar/tuning: ")
+    expect(tuning).to_have_value("guitar")
+
+
+def test_a_dropped_score_loads_its_names_stay_text_and_it_can_be_downloaded(server, panel, tmp_path):
+    file = mido.MidiFile(write_midi(tmp_path / "a.mid", notes([60, 64, 67])))
+    for track in file.tracks:
+        track.insert(0, mido.MetaMessage("track_name", name=MARKUP))
+    file.save(tmp_path / "a.mid")
+    page = panel(server)
+    dropped = page.evaluate_handle(
+        """(bytes) => {
+            const data = new DataTransfer();
+            data.items.add(new File([new Uint8Array(bytes)], "Für.mid"));
+            return data;
+        }""",
+        list((tmp_path / "a.mid").read_bytes()),
+    )
+    page.dispatch_event("#roll", "drop", {"dataTransfer": dropped})
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    expect(_control(page, "part/1/level")).to_contain_text(MARKUP)
+    assert page.locator("img").count() == 0
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    assert download.value.suggested_filename == "Für-agogic.mid"
+    assert [one.note for one in mido.MidiFile(download.value.path()) if one.type == "note_on" and one.velocity] == [
+        60,
+        64,
+        67,
+    ]
+
+
+def test_the_guitar_shows_its_chord_and_imap_its_population(server, panel):
+    page = panel(server)
+    server.send("model", "imap")
+    expect(page.locator("#readings .agent")).to_have_count(15)
+    server.send("imap/agents", 4)
+    expect(page.locator("#readings .agent")).to_have_count(4)
+    server.send("preset", "guitar")
+    page.locator('[data-score="ferry"]').click()
+    expect(page.locator("#readings .agent")).to_have_count(0)
+    expect(page.locator("#readings .dot").first).to_be_visible()
+    symbol, _, *frets = server.ask("guitar/shape")
+    expect(page.locator("#readings b")).to_have_text(symbol)
+    expect(page.locator("#readings .dot")).to_have_count(sum(fret > 0 for fret in frets))
+    server.send("load", "solo.mid")
+    expect(page.locator("#readings")).to_be_hidden()
+
+
+def test_on_a_phone_all_fits_a_drag_moves_a_fader_and_a_touch_does_not(server, panel):
+    page = panel(server, PHONE)
+    for tab in reversed(page.locator("#tabs button").all()):
+        tab.tap()
+        card = page.locator(".card:visible")
+        assert card.evaluate("(card) => card.scrollWidth <= card.clientWidth && document.body.scrollWidth <= 360")
+        assert min(card.locator("button, .fader").evaluate_all("(all) => all.map((one) => one.offsetHeight)")) >= 44
+    fader = _control(page, "depth")
+    fader.tap(position={"x": 20, "y": 20})
+    assert fader.get_attribute("aria-valuenow") == "1"
+    box, fingers = fader.bounding_box(), page.context.new_cdp_session(page)
+    for kind, x in (("touchStart", 20), ("touchMove", 50), ("touchMove", 50 + box["width"] / 4), ("touchEnd", None)):
+        points = [{"x": box["x"] + x, "y": box["y"] + 20}] if x else []
+        fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    wait_until(lambda: server.ask("depth") == [pytest.approx(1.5, abs=0.02)])
+
+
+def test_listening_schedules_each_note_ahead_at_its_pitch(server, panel):
+    page = panel(server)
+    page.evaluate("""() => {
+        const start = OscillatorNode.prototype.start;
+        window.started = [];
+        OscillatorNode.prototype.start = function (time) {
+            window.started.push([Math.round(this.frequency.value), time - this.context.currentTime]);
+            start.call(this, time);
+        };
+    }""")
+    page.get_by_role("button", name="Listen").click()
+    page.keyboard.press("Space")
+    wait_until(lambda: page.evaluate("window.started.length") >= 24)
+    started = page.evaluate("window.started")
+    assert {hertz for hertz, _ in started} == {523, 131}
+    assert sorted(ahead for _, ahead in started)[len(started) // 2] > 0
+
+
+@pytest.mark.parametrize("program", [0, 25, 40])
+def test_the_instrument_follows_time_velocity_and_the_pedal(server, panel, program):
+    page = panel(server)
+
+    def levels(*messages):
+        """The peak of each tenth of a second."""
+        return page.evaluate(
+            """async (messages) => {
+                const context = new OfflineAudioContext(1, 3 * 22050, 22050);
+                const instrument = new (await import("/panel/instrument.js")).Instrument(context);
+                for (const [time, ...bytes] of messages) instrument.take(time, 0, bytes);
+                const samples = (await context.startRendering()).getChannelData(0).map(Math.abs);
+                return Array.from({ length: 30 }, (_, at) => Math.max(...samples.slice(at * 2205, (at + 1) * 2205)));
+            }""",
+            [[0, 0xC0, program], *map(list, messages)],
+        )
+
+    plain = levels((0.2, 0x90, 60, 100), (0.4, 0x80, 60, 0))
+    soft = levels((0.2, 0x90, 60, 40), (0.4, 0x80, 60, 0))
+    pedalled = levels((0, 0xB0, 64, 127), (0.2, 0x90, 60, 100), (0.4, 0x80, 60, 0), (1.6, 0xB0, 64, 0))
+    crowded = levels((0, 0xB0, 64, 127), *((0.5 + key / 300, 0x90, key, 127) for key in range(128)))
+    assert plain[1] == 0 and plain[2] > 2 * soft[2] > 0.02
+    assert pedalled[15] > 5 * plain[15] and pedalled[29] < pedalled[15] / 5
+    assert max(crowded) < 1
+
+
+def test_a_panel_with_a_token_comes_back_by_itself_with_a_third_partys_model(servers, panel, tmp_path):
+    first = servers.start("--token", "secret")
+    page = panel(first, query="?token=secret")
+    assert "secret" not in page.url
+    assert first.end() == 0
+    expect(page.locator("#offline")).to_be_visible()
+
+    (tmp_path / "moody.py").write_text(THIRD_PARTY)
+    (info := Path(tmp_path, "moody-1.dist-info")).mkdir()
+    (info / "METADATA").write_text("Name: moody\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[agogic.models]\nmoody = moody:MODEL\n")
+    options = ("--token", "secret", "--http-port", first.port, "--set", "model=moody")
+    second = servers.start("canon", *options, environment={"PYTHONPATH": str(tmp_path)})
+    expect(page.locator("#offline")).to_be_hidden()
+    expect(page.locator("#own .about")).to_have_text("<b>Moody</b>")
+    _control(page, "moody/mood").locator("select").select_option("wild")
+    expect(page.locator("#readings")).to_have_text("feelswild")
+    assert second.ask("moody/mood") == ["wild"]
