@@ -96,7 +96,10 @@ def evolve(pool: Pool, shape: Shape, notes: tuple[int, int], random: np.random.G
             best, best_fitness, found_in = population[fit.argmax()].copy(), fit.max(), generation
         if generation - found_in >= _PATIENCE:
             break
-        population = breed(population, fit, shape, random) if fit.any() else shape.random_rules(POPULATION, random)
+        if fit.any():
+            population = breed(population, fit, shape.sizes, shape.permits, random.random((POPULATION, 5)))
+        else:
+            population = shape.random_rules(POPULATION, random)
     if best is None:
         return None
     while len(shorter := shape.without_each_condition(best)):
@@ -107,15 +110,31 @@ def evolve(pool: Pool, shape: Shape, notes: tuple[int, int], random: np.random.G
     return best
 
 
-def breed(population: Ints, fit: Floats, shape: Shape, random: np.random.Generator) -> Ints:
-    """The next generation: parents drawn in proportion to fitness, crossed between genes, and a few mutated."""
+@kernel
+def breed(population: Ints, fit: Floats, sizes: Ints, permits: Bools, chance: Floats) -> Ints:
+    """The next generation: parents drawn in proportion to fitness, crossed between genes, and a few mutated.
+
+    `chance` has five numbers from 0 to 1 for each rule. A mutation flips one bit; where that would make a gene that
+    is not permitted, it draws one that is.
+    """
     count, genes = population.shape
-    wheel = np.cumsum(fit)
-    chosen = population[wheel.searchsorted(random.random(count) * wheel[-1], "right")]
-    pairs = round(CROSSOVER * count / 2)
-    mothers, fathers = chosen[:pairs], chosen[pairs : 2 * pairs]
-    head = np.arange(genes) < random.integers(1, genes, (pairs, 1))
-    children = np.concatenate([np.where(head, mothers, fathers), np.where(head, fathers, mothers), chosen[2 * pairs :]])
-    mutants = random.permutation(count)[: round(MUTATION * count)]
-    children[mutants] = shape.mutated(children[mutants], random)
+    children, wheel = np.empty_like(population), np.cumsum(fit)
+    for child in range(count):
+        parent = 0
+        while parent < count - 1 and wheel[parent] <= chance[child, 0] * wheel[-1]:
+            parent += 1
+        for at in range(genes):
+            children[child, at] = population[parent, at]
+    for child in range(0, 2 * round(CROSSOVER * count / 2), 2):
+        for at in range(1 + int(chance[child, 1] * (genes - 1)), genes):
+            children[child, at], children[child + 1, at] = children[child + 1, at], children[child, at]
+    mutants = round(MUTATION * count)
+    for mutant in range(mutants):
+        child = int((mutant + chance[mutant, 2]) * count / mutants)  # one from each stretch, so none twice
+        at = int(chance[mutant, 3] * genes)
+        gene = children[child, at] ^ 1 << int(chance[mutant, 4] * sizes[at])
+        if not permits[at, gene]:
+            allowed = np.flatnonzero(permits[at])
+            gene = allowed[int(chance[count - 1 - mutant, 4] * len(allowed))]
+        children[child, at] = gene
     return children

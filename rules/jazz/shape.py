@@ -65,13 +65,13 @@ class Shape:
         return (1 << self.sizes) - 1
 
     @cached_property
-    def _permits(self) -> Bools:
+    def permits(self) -> Bools:
         """By attribute and gene."""
         return np.array([np.isin(np.arange(self.anything.max() + 1), genes) for genes in self.allowed])
 
     @cached_property
     def _optional(self) -> Bools:
-        return self._permits[np.arange(len(self.sizes)), self.anything]
+        return self.permits[np.arange(len(self.sizes)), self.anything]
 
     def fits(self, rules: Ints) -> Bools:
         """The operators make only genes that are allowed, but may put too many conditions together."""
@@ -82,15 +82,6 @@ class Shape:
         open_to_ask = max(sum(len(genes) > 1 for genes in self.allowed), 1)
         room = min(_FIRST_CONDITIONS, self.most_conditions - (~self._optional).sum())
         return np.where(self._optional & (random.random(drawn.shape) >= room / open_to_ask), self.anything, drawn)
-
-    def mutated(self, rules: Ints, random: np.random.Generator) -> Ints:
-        """One bit of each is flipped. Where that gene is not allowed, another is drawn."""
-        result, rows, at = rules.copy(), np.arange(len(rules)), random.integers(len(self.sizes), size=len(rules))
-        genes = result[rows, at] ^ 1 << (random.random(len(rules)) * self.sizes[at]).astype(np.int64)
-        for row in np.flatnonzero(~self._permits[at, genes]).tolist():
-            genes[row] = random.choice(self.allowed[at[row]])
-        result[rows, at] = genes
-        return result
 
     def without_each_condition(self, rule: Ints) -> Ints:
         dropped = np.eye(len(rule), dtype=bool)[self._optional & (rule != self.anything)]

@@ -10,6 +10,7 @@ import tarfile
 import zlib
 from collections import defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
@@ -175,6 +176,9 @@ def _number(text: str) -> float:
 
 
 def _numbers(rows: list[list[str]]) -> Floats:
+    with suppress(ValueError):
+        if np.isfinite(table := np.array(rows, float)).all():
+            return table
     table = np.array([[_number(cell) for cell in row] for row in rows])
     for row, column in np.argwhere(np.isnan(table)):
         raise ValueError(f"{rows[row][column]!r:.40} is not a number")
