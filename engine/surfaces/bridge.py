@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
@@ -40,6 +42,25 @@ class Inbox:
         self._count += 1
         if self._count % _MOST_AHEAD == 0:
             await self._bridge.ask(lambda: None)
+
+
+class Turns:
+    """One at a time, so that no client can keep the processor from the music.
+
+    After each comes a rest, lengthened by the time that the surfaces' thread has worked on it.
+    """
+
+    def __init__(self, rest_seconds: float) -> None:
+        self._lock, self._rest_seconds = asyncio.Lock(), rest_seconds
+
+    @contextlib.asynccontextmanager
+    async def take(self) -> AsyncIterator[None]:
+        await self._lock.acquire()
+        began = time.thread_time()
+        try:
+            yield
+        finally:
+            asyncio.get_running_loop().call_later(self._rest_seconds + time.thread_time() - began, self._lock.release)
 
 
 async def in_background(function: Callable[[], Result]) -> Result:

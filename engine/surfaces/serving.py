@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import gc
 import logging
 import socket
 from collections.abc import Callable
@@ -55,6 +56,7 @@ def serve(
                 from .site import Site
 
                 stack.callback((await Site(bridge, streams, guard, http.getsockname()[1]).serve(http)).close)
+            gc.freeze()  # what was imported stays, and need not lengthen every collection
             await ending.wait()
             await asyncio.sleep(_LAST_WORDS_SECONDS)
 

@@ -19,7 +19,7 @@ from ...transport.panel import STATIC
 from ...transport.panel.guard import Guard
 from ...transport.slip import LONGEST_PACKET_BYTES
 from . import oscquery
-from .bridge import Bridge, Inbox
+from .bridge import Bridge, Inbox, Turns
 from .catalogue import catalogue
 from .panels import Panels
 from .streams import Streams
@@ -47,6 +47,7 @@ class Site:
         self._bridge, self._server, self._streams, self._guard = bridge, bridge.server, streams, guard
         self._table = self._server.conductor.settings.table
         self._panels, self._panel_count = Panels(self._server), 0
+        self._queries = Turns(0.002)
         self._lasting: set[object] = set()  # the transports of the WebSockets
         self._cookie = f"agogic-{port}"  # a browser keeps one host's ports together
         self._files = {path.name: path for path in STATIC.iterdir() if path.suffix in _TYPES}
@@ -127,14 +128,15 @@ class Site:
             return web.json_response(oscquery.host_info(self._server.udp.socket.port))
         if attribute and attribute not in oscquery.ATTRIBUTES:
             raise InputError(f"{attribute[:40]} is not one of HOST_INFO, {', '.join(oscquery.ATTRIBUTES)}")
-        state = await self._bridge.ask(self._server.feedback.whole)
-        node = oscquery.find(self._table, state, request.path)
-        if node is None:
-            raise web.HTTPNotFound(text="no such address")
-        if attribute and attribute not in node:
-            return web.Response(status=204)
-        # The encoder that works piece by piece lets the engine's thread in between.
-        text = "".join(json.JSONEncoder().iterencode({attribute: node[attribute]} if attribute else node))
+        async with self._queries.take():
+            state = await self._bridge.ask(self._server.feedback.whole)
+            node = oscquery.find(self._table, state, request.path)
+            if node is None:
+                raise web.HTTPNotFound(text="no such address")
+            if attribute and attribute not in node:
+                return web.Response(status=204)
+            # The encoder that works piece by piece lets the engine's thread in between.
+            text = "".join(json.JSONEncoder().iterencode({attribute: node[attribute]} if attribute else node))
         return web.json_response(text=text)
 
     async def _query_socket(self, request: web.Request) -> web.StreamResponse:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
-from collections.abc import AsyncIterator
 from concurrent.futures import Future
 from pathlib import Path
 from urllib.parse import quote
@@ -19,30 +17,15 @@ from ..performance import Performance
 from ..planning import Prepared, prepare
 from ..server.config import usual_path
 from ..settings import Settings
-from .bridge import Bridge, in_background
+from .bridge import Bridge, Turns, in_background
 from .catalogue import preset_names
 from .roll import roll
 from .uploads import MOST_FILE_BYTES, Uploads
 from .values import compact
 
-MOST_NOTES_TO_DOWNLOAD = 100_000
+MOST_NOTES_TO_DOWNLOAD = 30_000  # rendering takes about a kilobyte a note
 _UPLOAD_SECONDS, _LOAD_SECONDS = 60.0, 300.0
 _POLL_SECONDS = 0.05
-
-
-class _Turns:
-    """One at a time, with a rest after each, so that no client can keep the processor from the music."""
-
-    def __init__(self, rest_seconds: float) -> None:
-        self._lock, self._rest_seconds = asyncio.Lock(), rest_seconds
-
-    @contextlib.asynccontextmanager
-    async def take(self) -> AsyncIterator[None]:
-        await self._lock.acquire()
-        try:
-            yield
-        finally:
-            asyncio.get_running_loop().call_later(self._rest_seconds, self._lock.release)
 
 
 class Transfers:
@@ -51,7 +34,7 @@ class Transfers:
     def __init__(self, bridge: Bridge) -> None:
         self._bridge, self._session = bridge, bridge.server.session
         self._uploads = Uploads(usual_path("state", "uploads"))
-        self._rolls, self._listings, self._loads, self._downloads = map(_Turns, (0.03, 0.1, 0.1, 0.5))
+        self._rolls, self._listings, self._loads, self._downloads = map(Turns, (0.03, 0.1, 0.1, 0.5))
 
     async def roll(self, request: web.Request) -> web.Response:
         beat, end_beat = (as_number(request.query.get(name, "")) for name in ("from", "to"))

@@ -92,10 +92,10 @@ def test_osc_and_two_panels_stay_in_step(server, panel):
     for page in (first, second):
         expect(_control(page, "depth")).to_have_attribute("aria-valuenow", "0.5")
     _control(first, "depth").press("ArrowRight")
-    expect(_control(second, "depth")).to_have_text("depth0.55")
+    expect(_control(second, "depth")).to_have_text("depth0.60")
     _control(second, "part/2/mute").click()
     expect(_control(first, "part/2/mute")).to_have_attribute("aria-pressed", "true")
-    assert server.ask("depth") == [pytest.approx(0.55)] and server.ask("part/2/mute") == [1]
+    assert server.ask("depth") == [pytest.approx(0.6)] and server.ask("part/2/mute") == [1]
 
 
 def test_the_roll_follows_a_fader_while_the_music_stands(server, panel):

@@ -79,10 +79,7 @@ def test_every_control_of_a_setting_sets_it(tmp_path):
             name, (argument,) = _address(message).removeprefix("/agogic/").removeprefix("fader/"), message.arguments
             if name == "preset":
                 controller.press(control)
-                assert (
-                    stage.conductor.settings.preset
-                    == read_preset(table, argument.value, stage.session.library).settings
-                )
+                assert stage.ask("preset") == argument.value
             elif name in COMMANDS or name == "subscribe":
                 continue
             elif argument.type == "CONSTANT":

@@ -1,4 +1,5 @@
 import contextlib
+import signal
 import socket
 from pathlib import Path
 
@@ -132,8 +133,9 @@ def test_the_default_port_in_use_costs_only_the_panel(servers):
         assert servers.remote(port).ask("depth") == [1.0]
 
 
-def test_a_token_guards_all_and_nothing_runs_before_the_first_client(servers):
-    running = servers.start("--token", "open sesame")
+def test_a_token_guards_all_and_nothing_runs_before_the_first_client(servers, tmp_path):
+    (config := tmp_path / "config.toml").write_text("")
+    running = servers.start("--token", "open sesame", "--config", config)
     port, maps = running.port, Path(f"/proc/{running.process.pid}/maps")
     assert "aiohttp" not in maps.read_text()
     for path in ("/", "/?HOST_INFO", "/panel/", "/panel/library", "/panel/socket", "/panel/?token=open"):
@@ -143,6 +145,12 @@ def test_a_token_guards_all_and_nothing_runs_before_the_first_client(servers):
     cookie = fetch(port, "/?token=open%20sesame", headers=BROWSER).headers["Set-Cookie"]
     for headers in ({"Cookie": cookie.split(";")[0]}, {"Authorization": "Bearer open sesame"}):
         assert fetch(port, "/panel/roll?from=0&to=4", headers=headers).json() is None
+
+    config.write_text('allow = "127.0.0.2"')
+    running.process.send_signal(signal.SIGHUP)
+    wait_until(lambda: fetch(port, "/agogic/depth", source="127.0.0.2").status == 200)
+    assert [fetch(port, path).status for path in ("/?HTML", "/panel/library")] == [401, 401]
+    assert fetch(port, "/?token=open%20sesame", source="127.0.0.3").status == 403
     with WebSocket(port, "/panel/socket?token=open%20sesame"):
         assert running.end() == 0
     assert "Traceback" not in running.log and "panel:" not in running.log

@@ -5,19 +5,24 @@ import { send, watch } from "./link.js";
 
 const HOLD_MS = 350; // after a move, the engine's older values are still on their way
 const SLACK_PIXELS = 6;
+const DETENT_PIXELS = 2; // around the default
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 5, PageDown: -5 };
 
-function scale({ low, high, logarithmic, kind }) {
-  const round = (number) => (kind === "float" ? Number(number.toPrecision(3)) : Math.round(number));
+/** The decimals that tell about a hundred steps of the range apart. */
+const decimals = ({ kind, low, high }) => (kind === "float" ? clamp(2 - Math.floor(Math.log10(high - low)), 0, 9) : 0);
+
+function scale(setting) {
+  const { low, high, logarithmic, kind } = setting;
+  const round = (number) => Number(logarithmic && kind === "float" ? number.toPrecision(3) : number.toFixed(decimals(setting)));
   return {
     place: (number) => clamp(logarithmic ? Math.log(number / low) / Math.log(high / low) : (number - low) / (high - low), 0, 1) || 0,
     number: (place) => clamp(round(logarithmic ? low * (high / low) ** place : low + place * (high - low)), low, high),
   };
 }
 
-function worded(number, { kind, unit, high }) {
-  const digits = kind !== "float" || high >= 100 ? 0 : high > 8 ? 1 : 2;
-  const text = number && high < 1 ? String(Number(number.toPrecision(2))) : number.toFixed(digits);
+function worded(number, setting) {
+  const { unit, high } = setting;
+  const text = high < 0.5 ? String(Number(number.toPrecision(2))) : number.toFixed(decimals(setting));
   return unit === "ratio" ? `×${text}` : unit && unit !== "fret" ? `${text} ${unit}` : text;
 }
 
@@ -71,7 +76,8 @@ export function fader(setting, text, told, watched) {
       Object.assign(drag, { moving: true, x: event.clientX, place: place(shown) });
     }
     node.classList.add("held");
-    set(number(clamp(drag.place + (event.clientX - drag.x) / node.clientWidth, 0, 1)));
+    const wanted = clamp(drag.place + (event.clientX - drag.x) / node.clientWidth, 0, 1);
+    set(Math.abs(wanted - rest) * node.clientWidth < DETENT_PIXELS ? setting.default : number(wanted));
   }
 
   node.addEventListener("pointerdown", (event) => {
@@ -94,7 +100,7 @@ export function fader(setting, text, told, watched) {
     const steps = KEY_STEPS[event.key];
     const ends = { Home: setting.low, End: setting.high, Delete: setting.default, Backspace: setting.default };
     if (steps && setting.kind !== "float") set(clamp(shown + steps, setting.low, setting.high));
-    else if (steps) set(number(clamp(place(shown) + steps * (event.shiftKey ? 0.005 : 0.025), 0, 1)));
+    else if (steps) set(number(clamp(place(shown) + steps * (event.shiftKey ? 0.01 : 0.05), 0, 1)));
     else if (event.key in ends) set(ends[event.key]);
     else return;
     event.preventDefault();

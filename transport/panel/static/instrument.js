@@ -18,7 +18,7 @@ export class Instrument {
   constructor(context) {
     this.#context = context;
     this.#input = new GainNode(context);
-    this.#master = new GainNode(context, { gain: 0.85 });
+    this.#master = new GainNode(context, { gain: 0.75 });
     const limiter = new DynamicsCompressorNode(context, { threshold: -9, knee: 8, ratio: 12, attack: 0.002, release: 0.2 });
     const room = new ConvolverNode(context, { buffer: noise(context, ROOM_SECONDS, 2, (share) => (1 - share) ** 4) });
     this.#input.connect(limiter);
@@ -86,7 +86,7 @@ export class Instrument {
 
   #control(time, channel, controller, amount) {
     if (controller === 7) channel.volume = amount;
-    else if (controller === 11 || controller === 2) channel.expression = amount;
+    else if (controller === 11) channel.expression = amount;
     else if (controller === 64) channel.pedal = amount >= 64;
     else if (controller === 66) for (const voice of this.#of(channel)) voice.caught = amount >= 64 && (voice.caught || voice.down);
     else if (controller === 120 || controller === 121) {

@@ -79,9 +79,10 @@ function showScores() {
 
 function markCurrent() {
   const loaded = value("load") ?? "";
+  const stem = (name) => name.replace(/\.\w+$/, "");
   for (const button of byId("shelves").querySelectorAll("button")) {
     const { piece, score } = button.dataset;
-    const current = piece ? Number(piece) === value("setlist") : [loaded, loaded.replace(/\.\w+$/, "")].includes(score);
+    const current = piece ? Number(piece) === value("setlist") : score === loaded || score === stem(loaded) || stem(score) === loaded;
     button.setAttribute("aria-current", current);
   }
 }

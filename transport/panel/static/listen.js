@@ -29,7 +29,7 @@ export function startListening() {
     post({ listen: Boolean(instrument) });
   });
   watch(button, ["outputs"], () => button.classList.toggle("invite", values("outputs")?.[0] === "none"));
-  on("online", () => instrument && post({ listen: true }));
+  watch(button, ["load"], () => instrument && post({ listen: true })); // also on reconnecting; it brings the programs
   on("offline", () => instrument?.releaseAll(context.currentTime + DELAY_SECONDS));
   on("midi", play);
 }
@@ -51,7 +51,12 @@ function silence() {
 /** Each message is its time, its output, and its bytes. */
 function play(messages) {
   if (!instrument || !messages.length) return;
-  if (context.state !== "running") context.resume();
+  if (context.state !== "running") {
+    // Its clock stands still, and notes would pile up to sound at once.
+    context.resume();
+    for (const [, output, ...bytes] of messages) if (bytes[0] >> 4 !== 9 || !bytes[2]) instrument.take(0, output, bytes);
+    return;
+  }
   const lead = messages[0][0] + offset - context.currentTime;
   if (offset === null || lead < LEAST_LEAD_SECONDS || lead > MOST_LEAD_SECONDS) offset = context.currentTime + DELAY_SECONDS - messages[0][0];
   else if (lead > DELAY_SECONDS + 0.04) offset -= CATCH_UP_SECONDS;

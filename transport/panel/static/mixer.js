@@ -32,7 +32,7 @@ export function buildMixer(settings) {
   byId("parts").replaceChildren(parts);
   watch(parts, ["parts"], () => {
     const shown = (values("parts") ?? []).slice(0, MOST_PARTS);
-    const about = "The part that leads is marked ●. With none chosen, the analysis decides.";
+    const about = "● leads. If you choose none, the analysis does.";
     parts.replaceChildren(
       ...shown.map((name, at) => strip(settings, name, at + 1, shown.length)),
       element("p.about", {}, shown.length ? about : "No score is loaded."),
@@ -55,8 +55,8 @@ function loop() {
   for (const input of bars) input.addEventListener("change", () => looping() && start());
   const button = lamp("button", "Loop", "Loop these bars, or four from here", ["loop"], looping, () => (looping() ? send("loop", 0) : start()));
   watch(button, ["loop"], () => bars.forEach((input, at) => (input.value = looping() ? values("loop")[at] : "")));
-  const fields = ["from bar", "to"].map((text, at) => element("label.field.grow", {}, label(text), bars[at]));
-  fields[0].style.flexGrow = 1.7;
+  const fields = ["bars", "to"].map((text, at) => element("label.field.grow", {}, label(text), bars[at]));
+  fields[0].style.flexGrow = 1.25;
   return element("div.row", {}, ...fields, button);
 }
 

@@ -3,7 +3,7 @@
 import { byId, clamp, element } from "./dom.js";
 import { names, on, value, values } from "./link.js";
 
-const AGENT_REACH = 0.12; // the ratio from 1 that the population's frame shows at least
+const AGENT_REACH = 0.12; // the frame shows ratios at least this far from 1
 
 let isReading = () => false;
 const agents = [];
@@ -80,7 +80,7 @@ function population(ratios) {
   while (agents.length > count) agents.pop().remove();
   const heard = value("imap/heard") === "one" ? clamp(value("imap/agent"), 1, count) - 1 : -1;
   agents.forEach((agent, at) => {
-    const [tempo, loudness] = ratios.slice(2 * at).map((ratio) => (42 * (ratio - 1)) / reach);
+    const [tempo, loudness] = ratios.slice(2 * at).map((ratio) => (36 * (ratio - 1)) / reach);
     agent.style.transform = `translate(${50 + tempo}px, ${54 - loudness}px) scale(${at === heard ? 1.5 : 1})`;
     agent.classList.toggle("heard", at === heard);
   });

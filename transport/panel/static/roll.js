@@ -6,6 +6,7 @@ import { heardLateSeconds } from "./listen.js";
 import { paint, PLAYHEAD } from "./painting.js";
 
 const PIXELS_PER_SECOND = 85; // at the written tempo, before any zoom
+const LEAST_SECONDS = 5; // across a narrow screen
 const FURTHEST_GUESS_SECONDS = 0.5;
 
 const canvas = byId("roll");
@@ -61,7 +62,8 @@ function step(milliseconds) {
   } else {
     beat = position.beat;
   }
-  const span = clamp((canvas.clientWidth / PIXELS_PER_SECOND / zoom) * ((stretch?.bpm ?? 120) / 60), 1, 250);
+  const seconds = Math.max(canvas.clientWidth / PIXELS_PER_SECOND, LEAST_SECONDS) / zoom;
+  const span = clamp((seconds * (stretch?.bpm ?? 120)) / 60, 1, 250);
   const first = beat - PLAYHEAD * span;
   if (stale || first < covered[0] || first + 1.15 * span > covered[1]) refresh(first - 0.1 * span, first + 1.7 * span);
   if (paint(canvas, stretch, { beat, first, span, loop: values("loop"), passed })) wake();

@@ -50,9 +50,9 @@ export function buildSettings(settings, models, presets) {
   watch(body, ["parts", "outputs"], () => show(page));
 }
 
-/** Settings whose names begin alike stand under one heading, after those that stand alone. */
+/** Settings whose names begin alike stand under one heading. Otherwise they keep the order of the table. */
 function grouped(settings, prefix) {
-  const groups = new Map([["", []]]);
+  const groups = new Map();
   const steps = (setting) => setting.name.slice(prefix.length).split("/");
   for (const setting of settings) {
     const [first] = steps(setting);
@@ -60,8 +60,8 @@ function grouped(settings, prefix) {
     groups.set(heading, [...(groups.get(heading) ?? []), setting]);
   }
   const text = (setting, heading) => spoken(steps(setting).slice(heading ? 1 : 0)) || spoken([heading]);
-  return [...groups].flatMap(([heading, members]) => [
-    ...(heading ? [element("h2", {}, spoken([heading]))] : []),
+  return [...groups].flatMap(([heading, members], at) => [
+    ...(heading || at ? [element("h2", {}, spoken([heading || "general"]))] : []),
     ...members.map((setting) => control(setting, text(setting, heading))),
   ]);
 }

@@ -28,10 +28,11 @@ export function startTransport() {
     const [beat = 0, bar, count, bpm] = values("position") ?? [];
     const [beats = 0, lastBar] = values("length") ?? [];
     for (const [id, number] of Object.entries({ bar, count: Math.floor(count + 1e-3), bpm: Math.round(bpm) })) {
-      byId(id).textContent = Number.isFinite(number) ? number : "–";
+      const text = Number.isFinite(number) ? String(number) : "–";
+      if (byId(id).textContent !== text) byId(id).textContent = text;
     }
     const seek = byId("seek");
-    if (!seek.dataset.held) seek.style.setProperty("--at", beats ? beat / beats : 0);
+    if (!seek.dataset.held) seek.style.setProperty("--at", beats ? (beat / beats).toFixed(3) : 0);
     seek.setAttribute("aria-valuemax", beats);
     seek.setAttribute("aria-valuenow", Math.floor(beat));
     seek.setAttribute("aria-valuetext", beats ? `bar ${bar} of ${lastBar}` : "no score");

@@ -6,7 +6,7 @@ const BELL = { harmonics: [1, 0.1, 0.02, 0.3, 0, 0, 0.04], attack: 0.002, ring: 
 const PLUCKED = { harmonics: [1, 0.8, 0.55, 0.25, 0.05, 0.16, 0.17, 0.1, 0.04, 0.02, 0.05, 0.04], attack: 0.002, ring: 1, release: 0.05, beating: 1, level: 0.7 };
 const BASS = { harmonics: [1, 0.6, 0.25, 0.1, 0.04], attack: 0.006, ring: 0.7, release: 0.04, beating: 0, level: 1.4 };
 const ORGAN = { harmonics: [1, 0.6, 0.35, 0.3, 0, 0.15, 0, 0.12], attack: 0.012, release: 0.04, beating: 1.5, level: 0.45 };
-const BOWED = { harmonics: [1, 0.6, 0.42, 0.3, 0.22, 0.17, 0.12, 0.09, 0.06, 0.04], attack: 0.05, release: 0.09, beating: 4, level: 0.5 };
+const BOWED = { harmonics: [1, 0.6, 0.42, 0.3, 0.22, 0.17, 0.12, 0.09, 0.06, 0.04], attack: 0.05, release: 0.09, beating: 4, level: 0.7 };
 const REED = { harmonics: [1, 0.55, 0.6, 0.3, 0.28, 0.12, 0.1, 0.04], attack: 0.02, release: 0.04, beating: 0, level: 0.55 };
 const FLUTE = { harmonics: [1, 0.3, 0.1, 0.03], attack: 0.035, release: 0.05, beating: 0, level: 0.6 };
 
@@ -23,12 +23,18 @@ function cached(context, key, make) {
   return cache.get(key);
 }
 
-const loudness = (velocity) => 0.3 * (velocity / 127) ** 1.6;
+const loudness = (velocity) => 0.48 * (velocity / 127) ** 1.6;
+
+/** The last harmonic is followed by ever weaker ones, without which a low note is lost on a small loudspeaker. */
+function wave(context, { harmonics }) {
+  const tail = Array.from({ length: 24 }, (_, at) => harmonics.at(-1) * (harmonics.length / (harmonics.length + at + 1)) ** 2);
+  return new PeriodicWave(context, { imag: [0, ...harmonics, ...tail] });
+}
 
 /** Starts a note. `silentAt` is when it will have died away by itself. */
 export function tone(context, output, time, key, velocity, program) {
   const sound = PLUCKED_PROGRAMS.includes(program) ? PLUCKED : FAMILIES[program >> 3];
-  const periodicWave = cached(context, sound, () => new PeriodicWave(context, { imag: [0, ...sound.harmonics] }));
+  const periodicWave = cached(context, sound, () => wave(context, sound));
   const highest = context.sampleRate * 0.45;
   const frequency = Math.min(440 * 2 ** ((key - 69) / 12), highest);
   const brightness = Math.min(frequency * 1.5 + 350 + 5000 * (velocity / 127) ** 2, highest);
