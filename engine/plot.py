@@ -54,7 +54,7 @@ def draw(played: Performance, title: str, span: tuple[float, float], human: Take
     places = _places(played, span)
     _tempo(tempo, played, human, places)
     melody = np.isin(np.arange(len(notes)), played.analysis.melody.rows)
-    _loudness(loudness, places, notes.beat, notes.velocity * 1.0, _WRITTEN, "written")
+    _loudness(loudness, places, notes.beat, notes.velocity.astype(float), _WRITTEN, "written")
     velocities = [(np.where(played.velocity > 0, played.velocity, np.nan), _OURS, "played")]
     moves = [(sent.seconds, sent.message[2]) for sent in played.messages if _is_pedal(sent.message)]
     seconds, value = np.array(moves, float).reshape(-1, 2).T

@@ -46,7 +46,7 @@ PARAMETERS = (
         "swell", "off", "Swell the long notes of strings, winds and organs: on expression (CC11) or breath (CC2)",
         kind="choice", choices=("off", *CONTROLLERS),
     ),
-    Parameter("variation", 0.15, "How far each seed's take strays: 1 is as far as a pianist does", 0, 1.5),
+    Parameter("variation", 0.1, "How far each seed's take strays: 1 is as far as a pianist does", 0, 1.5),
     Parameter(
         "file", "", "A model made by `agogic train pianist`; empty for the shipped one", kind="file", read=Trained.read
     ),

@@ -14,12 +14,12 @@ from ...score import InputError
 from ...score.arrays import Floats
 from ..corpus import Piece, Progress, no_progress
 from .examples import TOO_LITTLE, Example
-from .network import Network, Singles, dense, last_layers
+from .network import Network, Singles, last_layers
 from .trained import Trained
 
 # How many chords of playing the old model is worth. Chosen on the pianists of the training set.
-_PRIOR_CHORDS = 1000.0
-_NEWTON_STEPS = 4
+_PRIOR_CHORDS, _SIZE_PRIOR_CHORDS = 5000.0, 1000.0
+_NEWTON_STEPS, _LOGISTIC_SLOPE = 4, 0.05
 
 
 def adapt(base: Trained, pieces: Sequence[Piece], progress: Progress = no_progress, credit: str = "") -> Trained:
@@ -47,18 +47,29 @@ def _refitted(layer: Singles, seen: Singles, targets: Singles, weights: Singles,
     design = np.column_stack([seen, np.ones(len(seen))])
     # The prior: the same inputs with the old answers, and a little for inputs that this playing never stirs.
     usual = design.T @ design / len(design)
-    usual += np.eye(len(usual)) * np.trace(usual) / len(usual)
-    old, changes = dense(layer, seen).T, np.zeros(layer.shape)
+    usual += np.eye(len(usual)) * (np.trace(usual) / len(usual))
+    layer = layer.copy()
     for target, (wanted, weight) in enumerate(zip(targets, weights, strict=True)):
         if not weight.any():
             continue
-        prior = _PRIOR_CHORDS * weight[weight > 0].mean() * usual * (1.0 if target < linear else 0.05)
-        for _ in range(1 if target < linear else _NEWTON_STEPS):
-            found: Floats = old[target] + design @ changes[:, target]
-            slope = np.ones(len(found))
-            if target >= linear:
-                found = 0.5 + 0.5 * np.tanh(found / 2)
-                slope = found * (1 - found) + 0.05
-            pull = design.T @ (weight * (wanted - found)) - prior @ changes[:, target]
-            changes[:, target] += np.linalg.solve((design.T * (weight * slope)) @ design + prior, pull)
-    return (layer + changes).astype(np.float32)
+        chance, weight = target >= linear, weight / weight[weight > 0].mean()
+        # First the size and level of the old answer, which are soon known. Then its shape.
+        size_and_level = np.column_stack([layer[:, target], np.eye(len(layer))[-1]])
+        simple = design @ size_and_level
+        prior = _SIZE_PRIOR_CHORDS * (simple.T @ simple / len(simple) + 1e-3 * np.eye(2))
+        layer[:, target] += size_and_level @ _change(simple, simple[:, 0], wanted, weight, prior, chance)
+        layer[:, target] += _change(design, design @ layer[:, target], wanted, weight, _PRIOR_CHORDS * usual, chance)
+    return layer
+
+
+def _change(design: Floats, old: Floats, wanted: Singles, weight: Singles, prior: Floats, chance: bool) -> Floats:
+    """Ridge regression of what the old answers miss: linear, or logistic by Newton's method."""
+    change, prior = np.zeros(len(prior)), prior * (_LOGISTIC_SLOPE if chance else 1.0)
+    for _ in range(_NEWTON_STEPS if chance else 1):
+        found, slope = old + design @ change, 1.0
+        if chance:
+            found = 0.5 + 0.5 * np.tanh(found / 2)
+            slope = found * (1 - found) + _LOGISTIC_SLOPE  # damped, so that it cannot overshoot
+        pull = design.T @ (weight * (wanted - found)) - prior @ change
+        change += np.linalg.solve((design.T * (weight * slope)) @ design + prior, pull)
+    return change

@@ -42,7 +42,7 @@ class Example(NamedTuple):
             return None
         period = np.log(texture.step_seconds / np.diff(texture.edges)) / STRETCH_UNIT
         touch = np.log(texture.key_seconds[1] / texture.written_seconds) * texture.main
-        by_note = np.array([_precision(played.velocity, 0.4), 0.7 * _precision(played.held + touch, 0.3), 0.3, 0.3])
+        by_note = np.array([_precision(played.velocity, 0.4), 1.4 * _precision(played.held + touch, 0.3), 0.3, 0.3])
         by_note = by_note * np.where(texture.main, 1.0, _GRACE_WEIGHT)[:, None] * len(texture.beat) / len(texture.rows)
         by_chord = np.array([_precision(played.stretch + period, 0.3), 0.6, 0.6])
         notes, chords = np.column_stack(played[:NOTE_TARGETS]), np.column_stack(played[NOTE_TARGETS:])

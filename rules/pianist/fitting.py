@@ -15,10 +15,11 @@ from .network import DILATIONS, LAYERS, Network
 
 _PASSAGES, _PASSAGE_CHORDS = 12, 160  # in one step
 _LEARNING_RATE, _WEIGHT_DECAY, _WARM_STEPS = 4e-3, 0.3, 50
-_INPUT_DROPOUT, _DROPOUT = 0.15, 0.1
+# Dropout. The corpus has many notes but few pieces, so what describes a passage is dropped most.
+_CHORD_DROPOUT, _NOTE_DROPOUT, _OWN_DROPOUT, _DROPOUT = 0.35, 0.18, 0.08, 0.18
 _LEAST_SPREAD = 0.3  # of a feature: a rare mark is not blown up
 # How much of a passage's mean error is forgiven: the level of a whole passage is largely the player's choice.
-_NOTES_FORGIVEN, _STRETCH_FORGIVEN = (0.25, 0.5, 0.5, 0.0), 0.25
+_NOTES_FORGIVEN, _STRETCH_FORGIVEN = (0.5, 0.8, 0.8, 0.0), 0.5
 _STRETCH_WEIGHT, _STRETCH_OUTLIER = 1.2, 3.0
 _NOISE_SIZE = 1 << 22
 
@@ -33,7 +34,8 @@ class Twin(nn.Module):
         self.layers = nn.ModuleDict({name: nn.Linear(*shape) for name, shape in LAYERS.items()})
         self._random = random
         noise = torch.from_numpy(random.random(_NOISE_SIZE, np.float32))
-        self._masks = {share: (noise > share) / (1 - share) for share in (_INPUT_DROPOUT, _DROPOUT)}
+        shares = _CHORD_DROPOUT, _NOTE_DROPOUT, _OWN_DROPOUT, _DROPOUT
+        self._masks = {share: (noise > share) / (1 - share) for share in shares}
         self._scales = {}
         for kind in ("notes", "chords"):
             table = np.concatenate([getattr(example.inputs, kind)[::7] for example in examples])
@@ -42,13 +44,11 @@ class Twin(nn.Module):
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
         layers, chord, place = self.layers, batch["chord"], batch["place"]
-        notes, chords = (
-            self._dropped((batch[kind] - mean) * scale, _INPUT_DROPOUT) for kind, (mean, scale) in self._scales.items()
-        )
-        note = layers["note"](notes).relu()
+        notes, chords = ((batch[kind] - mean) * scale for kind, (mean, scale) in self._scales.items())
+        note = layers["note"](self._dropped(notes, _NOTE_DROPOUT)).relu()
         mean = _sums(note, chord) / torch.bincount(chord)[:, None]
         outer = note.index_select(0, batch["top"]), note.index_select(0, batch["bottom"])
-        state = layers["chord"](torch.cat([chords, *outer, mean], 1))
+        state = layers["chord"](torch.cat([self._dropped(chords, _CHORD_DROPOUT), *outer, mean], 1))
         # Passages lie side by side, the short ones filled out with silence.
         shape = (int(batch["passage"][-1]) + 1, -1)
         size = shape[0] * int(batch["longest"])
@@ -59,7 +59,8 @@ class Twin(nn.Module):
             seen = layers[f"look{block}"](torch.cat([padded[:, : -2 * reach], state, padded[:, 2 * reach :]], 2))
             state = state + layers[f"add{block}"](self._dropped(seen.relu(), _DROPOUT))
         state = self._dropped(state.view(size, -1).index_select(0, place), _DROPOUT)
-        note = (layers["note_again"](notes) + layers["context"](state).index_select(0, chord)).relu()
+        own = layers["note_again"](self._dropped(notes, _OWN_DROPOUT))
+        note = (own + layers["context"](state).index_select(0, chord)).relu()
         return (
             layers["note_out"](layers["note_last"](note).relu()),
             layers["chord_out"](layers["chord_last"](state).relu()),

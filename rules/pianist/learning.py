@@ -24,8 +24,8 @@ from .views import as_midi, moved
 
 __all__ = ["learn"]
 
-NETWORKS = 3
-_MOST_STEPS, _LEAST_STEPS, _CHORDS_A_STEP = 2000, 100, 60
+NETWORKS = 4
+_MOST_STEPS, _LEAST_STEPS, _CHORDS_A_STEP = 2400, 100, 70
 _VIEW_SHARES = (0.3, 0.22, 0.22, 0.13, 0.13)  # in the order of _views
 _LENGTH_POWER = 0.4  # a long piece is drawn more often than a short one, but not in proportion
 _MOST_SEMITONES, _TEMPO_SPREAD = 4, 0.25

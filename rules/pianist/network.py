@@ -23,7 +23,7 @@ Singles = NDArray[np.float32]
 Network = Mapping[str, Singles]  # by layer: a row of weights for each input, then a row of biases
 
 NOTE_FEATURES, CHORD_FEATURES = 102, 149
-DILATIONS = (1, 2, 4, 8, 16, 1)
+DILATIONS = (1, 2, 4, 8)
 _NOTE_WIDTH, _WIDTH = 32, 48
 _LARGEST_FEATURE = 6.0
 
@@ -64,8 +64,8 @@ def _table(columns: Iterable[np.ndarray]) -> Singles:
 def last_layers(network: Network, inputs: Inputs) -> tuple[Singles, Singles]:
     """For each note and for each chord, what the layers "note_out" and "chord_out" take."""
     note = _rectified(dense(network["note"], inputs.notes))
-    size = np.diff(inputs.first, append=len(note)).astype(np.float32)
-    mean = np.add.reduceat(note, inputs.first) / size[:, None]
+    mean: Singles = np.add.reduceat(note, inputs.first)
+    mean /= np.diff(inputs.first, append=len(note))[:, None]
     state = dense(network["chord"], np.hstack([inputs.chords, note[inputs.top], note[inputs.bottom], mean]))
     for block, reach in enumerate(DILATIONS):
         before, here, after = np.split(network[f"look{block}"][:-1], 3)

@@ -144,7 +144,7 @@ def _in_voice(texture: Texture) -> Iterator[np.ndarray]:
     shape = np.sign(leap) * np.digitize(np.abs(leap), (1, 3, 5, 8))
     origin, count = recurrences(shape, np.round(2 * np.log2(span / shifted(span, 1))), length=4)
     opening = np.flatnonzero(voice == voice[np.lexsort((-pitch, chord))[0]])[:_THEME_NOTES]
-    found = np.column_stack([np.isin(origin, origin[opening]), np.log(count) / 2, np.ones(len(line))])
+    found = np.column_stack([np.isin(origin, origin[opening]).astype(float), np.log(count) / 2, np.ones(len(line))])
     past, future = fading_sums(found, 0.75 * goes_on[:-1])
     columns += [
         found[:, 0],

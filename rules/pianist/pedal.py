@@ -129,7 +129,7 @@ def keep_clean(wanted: Bools, change: Floats, step_seconds: Floats, edges: Ints,
     """Where the pedal is down, and where it is pressed. Chord c has `keys[edges[c]:edges[c + 1]]`, but for any -1."""
     count = len(wanted)
     down, pressed = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
-    ringing = np.zeros(128 + 2, np.bool_)
+    ringing = np.zeros(128, np.bool_)
     start = 0
     while start < count:
         ringing[:] = False
@@ -140,7 +140,8 @@ def keep_clean(wanted: Bools, change: Floats, step_seconds: Floats, edges: Ints,
             if end > start and (due or _clashes(ringing, struck)):
                 break
             for key in struck:
-                ringing[key] = key >= 0
+                if key >= 0:
+                    ringing[key] = True
             seconds += step_seconds[end]
             end += 1
         if seconds >= _QUICKEST_SECONDS:
@@ -153,7 +154,7 @@ def keep_clean(wanted: Bools, change: Floats, step_seconds: Floats, edges: Ints,
 @kernel
 def _clashes(ringing: Bools, struck: Ints) -> bool:
     """Whether these keys bring a new harmony, step in the bass, or fill in a cluster."""
-    new, against = 0, 0
+    new, against = 0, False
     for key in struck:
         if key < 0 or ringing[key]:
             continue
@@ -167,5 +168,6 @@ def _clashes(ringing: Bools, struck: Ints) -> bool:
             return True
         if not ringing[key % 12 :: 12].any():
             new += 1
-            against += ringing[(key + 1) % 12 :: 12].any() or ringing[(key + 11) % 12 :: 12].any()
-    return new >= 2 and against >= 1
+            if ringing[(key + 1) % 12 :: 12].any() or ringing[(key + 11) % 12 :: 12].any():
+                against = True
+    return new >= 2 and against

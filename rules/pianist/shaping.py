@@ -9,21 +9,25 @@ from ...score.arrays import Bools, Floats
 from ..viterbi import most_probable_path
 from .pedal import Pedalling, press_delays
 from .targets import OFFSET_UNIT_SECONDS, STRETCH_UNIT, VELOCITY_UNIT, Playing
-from .texture import Texture, shifted
+from .texture import Texture, around, shifted
 
 # An average is flatter than any of the performances in it. These give back most of the range.
 _VELOCITY_GAIN, _STRETCH_GAIN, _OFFSET_GAIN = 1.55, 1.2, 2.5
 _USUAL_SPREAD, _SPREAD_POWER = 0.55, 0.3  # the flatter the prediction of velocity, the more of the range it has missed
 _RUN_STEP_SECONDS = 0.04  # at this pace, evenness counts as much as the prediction
 _MOST_STIFFNESS = 4.0
-_MOST_STRETCH = 1.4
+_QUICK_STEP_SECONDS, _STUMBLE = 0.2, 0.25
+# Pianists take liberties with the page. A performance keeps at least this share of its changes of level and tempo.
+_KEPT_DYNAMICS, _KEPT_TEMPO = 0.65, 0.85
+_SECTION_SECONDS = 2.0
+_MOST_STRETCH = 1.1
 # The final ritardando of Friberg and Sundberg (1999): a runner's stop, here to this share of the tempo.
 _FINAL_TEMPO, _FINAL_CURVATURE = 0.6, 2.5
 _FINAL_SECONDS, _FINAL_MOST_SHARE = 3.0, 0.15
 _FULL_CLOSE_SECONDS = 60.0  # a shorter piece gets less of an ending
 _SOFTEST = 14.0
 _OWN_DYNAMICS_SPREAD = 4.0  # a recording with this much spread of velocity has dynamics of its own
-_MOST_OFFSET_SHARE = 0.3  # of the time to the neighbouring chords
+_MOST_OFFSET_SHARE = 0.05  # of the time to the neighbouring chords: more would make a run uneven
 _CATCH_SECONDS = 0.03  # how long a key stays down after the pedal
 _UNHEARD_SECONDS = 0.04  # a gap so short is covered by the string's dying away
 _LONGEST_GAP_SECONDS = 0.4
@@ -33,6 +37,9 @@ _SHORTEST_SECONDS = 0.04
 def stretch(texture: Texture, playing: Playing, rubato: float, ritardando: float) -> Floats:
     """For each chord, the log of played over plain time to the next."""
     wanted = playing.stretch * STRETCH_UNIT * _STRETCH_GAIN
+    period = np.log(texture.step_seconds / np.diff(texture.edges))
+    section = np.add(*around(period[:, None], np.diff(texture.edges), texture.seconds, _SECTION_SECONDS))[:, 0] / 2
+    wanted = _following(wanted + section, section, _KEPT_TEMPO, 0.05, texture.step_seconds) - section
     wanted = smooth(texture, wanted - np.median(wanted))
     wanted[-1] = 0.0  # no recording shows the last step
     # The close is the network's, but at least a runner's stop, counting what the score itself slows.
@@ -40,7 +47,6 @@ def stretch(texture: Texture, playing: Playing, rubato: float, ritardando: float
     span = max(min(_FINAL_SECONDS, _FINAL_MOST_SHARE * seconds[-1]), 1e-3)
     place = np.clip((seconds + texture.step_seconds / 2 - seconds[-1]) / span + 1, 0, 1)
     least = -np.log1p((_FINAL_TEMPO**_FINAL_CURVATURE - 1) * place) / _FINAL_CURVATURE
-    period = np.log(texture.step_seconds / np.diff(texture.edges))
     written = np.maximum(period - period[max(int(np.argmax(place > 0)) - 1, 0)], 0)
     brevity = min(np.sqrt(seconds[-1] / _FULL_CLOSE_SECONDS), 1.0)
     close = np.where(place > 0, np.maximum(wanted * brevity, least * brevity - written), wanted)
@@ -48,11 +54,22 @@ def stretch(texture: Texture, playing: Playing, rubato: float, ritardando: float
     return (rubato * (1 - closing) * wanted + ritardando * closing * close).clip(-_MOST_STRETCH, _MOST_STRETCH)
 
 
+def _following(played: Floats, written: Floats, least_slope: float, slight: float, weight: Floats) -> Floats:
+    """With enough of `written` added to follow it at this slope, unless it varies by less than `slight`."""
+    written = written - np.average(written, weights=weight)
+    variance = np.average(written**2, weights=weight)
+    lacking = least_slope * variance - np.average(played * written, weights=weight)
+    return played + max(lacking, 0.0) / max(variance, slight**2) * written
+
+
 def smooth(texture: Texture, wanted: Floats) -> Floats:
     """The most probable path near `wanted`, if the tempo tends to hold from one quick, equal step to the next."""
     step = texture.step_seconds
     even = np.abs(np.log(step / shifted(step, -1))) < 0.1
     stiffness = even * np.minimum((_RUN_STEP_SECONDS / step) ** 2, _MOST_STIFFNESS)
+    # A leap in mid-run would be heard as a stumble, so it is spread over its neighbours.
+    leap = np.abs(wanted - shifted(wanted, -1)) * even * (step < _QUICK_STEP_SECONDS)
+    stiffness += np.maximum(leap / _STUMBLE - 1, 0) / 2
     stiffness[0] = 0.0
     return most_probable_path(
         np.column_stack([wanted, wanted]), np.column_stack([stiffness, -stiffness, stiffness + 1])
@@ -66,8 +83,9 @@ def velocities(texture: Texture, playing: Playing, dynamics: float, voicing: flo
     wanted = playing.velocity * VELOCITY_UNIT * gain
     wanted -= wanted.mean()
     level, written = texture.chord_mean(wanted)[chord], texture.chord_mean(texture.loudness)[chord]
-    within = texture.loudness - written
-    shaped = dynamics * (level * texture.level / 64 - written) + voicing * (wanted - level) * texture.level / 64
+    within, scale = texture.loudness - written, np.sqrt(texture.level / 64)
+    followed = _following(level * scale, written, _KEPT_DYNAMICS, 1.0, np.ones(len(level)))
+    shaped = dynamics * (followed - written) + voicing * (wanted - level) * scale
     if not score.ticks_per_beat:
         shaped -= min(voicing, 1.0) * within  # the network has seen the accents, and plays them
     elif score.off_grid and texture.loudness.std() > _OWN_DYNAMICS_SPREAD:
@@ -81,7 +99,7 @@ def velocities(texture: Texture, playing: Playing, dynamics: float, voicing: flo
 
 
 def offsets_seconds(texture: Texture, playing: Playing, step_seconds: Floats, spread: float) -> Floats:
-    """Melody lead and chord spread. No note overtakes one of another chord, and grace notes move with the top."""
+    """Melody lead and chord spread. Grace notes move with the top of their chord."""
     offset = playing.offset * OFFSET_UNIT_SECONDS * _OFFSET_GAIN
     offset = spread * (offset - texture.chord_mean(offset)[texture.chord])
     room = _MOST_OFFSET_SHARE * np.minimum(step_seconds, shifted(step_seconds, -1))[texture.chord]

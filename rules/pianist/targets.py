@@ -44,12 +44,11 @@ CHORD_TARGETS = len(Playing._fields) - NOTE_TARGETS
 def chord_times(texture: Texture, take: Take) -> tuple[Floats, Floats]:
     """When each chord was struck, and when the next was, if the player went straight on to it."""
     late = texture.key_seconds[0] - texture.seconds[texture.chord]
-    weight = texture.main * np.where(np.abs(late) < 1e-3, 1.0, 1e-3)  # a rolled chord starts with its first note
+    weight = np.where(np.abs(late) < 1e-3, 1.0, 1e-3) * texture.main  # a rolled chord starts with its first note
     struck = _chord_means(texture, take.onset_seconds[texture.rows] - late, weight)
-    beat = _chord_means(texture, take.played_beat[texture.rows], weight)
-    written = _chord_means(texture, _written_beat(texture, take), weight)
+    skipped = _chord_means(texture, (texture.score.notes.beat - take.played_beat)[texture.rows], weight)
     heard = np.flatnonzero(np.isfinite(struck))
-    straight = (np.abs(np.diff((beat - written)[heard])) < 0.3) & (np.diff(struck[heard]) > SHORTEST_SECONDS)
+    straight = (np.abs(np.diff(skipped[heard])) < 0.3) & (np.diff(struck[heard]) > SHORTEST_SECONDS)
     if not straight.any():
         return struck, np.full(len(struck), np.nan)
     # A chord that was not heard lies between its neighbours, as written.
@@ -90,7 +89,7 @@ def measure(texture: Texture, take: Take) -> Playing:
         np.where(texture.main, offset.clip(-_MOST_OFFSET_SECONDS, _MOST_OFFSET_SECONDS), np.nan) / OFFSET_UNIT_SECONDS,
         stretch / STRETCH_UNIT,
         pedal_down(take, inside).mean(axis=1) * shown,
-        lifted * shown,
+        shown * lifted,
     )
 
 
@@ -107,10 +106,6 @@ def _next_lift(take: Take, seconds: Floats) -> Floats:
     lifts = np.append(take.pedal_seconds[take.pedal_value < PEDAL_DOWN], np.inf)
     following = lifts[np.minimum(lifts.searchsorted(seconds), len(lifts) - 1)]
     return np.where(pedal_down(take, seconds), following, seconds)
-
-
-def _written_beat(texture: Texture, take: Take) -> Floats:
-    return np.where(np.isnan(take.played_beat[texture.rows]), np.nan, texture.beat[texture.chord])
 
 
 def _chord_means(texture: Texture, values: Floats, weight: Floats) -> Floats:

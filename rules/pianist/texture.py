@@ -104,7 +104,7 @@ class Texture:
     @cached_property
     def sounding(self) -> tuple[Ints, Ints, Floats]:
         """At each chord, with the notes still held: the lowest key, the highest, and the keys of each pitch class."""
-        return sounding_keys(self.chord, self.pitch, self.end_beat, self.beat)
+        return sounding_keys(self.chord, self.main, self.pitch, self.end_beat, self.beat)
 
     def chord_mean(self, values: Floats) -> Floats:
         """The mean over each chord's notes, without its grace notes."""
@@ -148,14 +148,14 @@ def fading_sums(table: Floats, kept: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def sounding_keys(chord: Ints, pitch: Ints, end_beat: Floats, beat: Floats) -> tuple[Ints, Ints, Floats]:
+def sounding_keys(chord: Ints, main: Bools, pitch: Ints, end_beat: Floats, beat: Floats) -> tuple[Ints, Ints, Floats]:
     lowest, highest = np.full(len(beat), 127), np.zeros(len(beat), np.int64)
     classes = np.zeros((len(beat), 12))
     until = np.full(128, -1.0)
     note = 0
     for c in range(len(beat)):
         while note < len(chord) and chord[note] == c:
-            if end_beat[note] > beat[c]:
+            if main[note]:
                 until[pitch[note]] = max(until[pitch[note]], end_beat[note], beat[c] + 0.02)
             note += 1
         for key in range(128):

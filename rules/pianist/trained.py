@@ -18,8 +18,8 @@ from .targets import Playing
 from .variation import Residuals
 
 VERSION = 1
-_STORED = "<f4"
-_MOST_NETWORKS = 16
+_STORED = "<f2"  # half precision moves no velocity by more than a rounding
+_MOST_NETWORKS = 8
 _LARGEST_WEIGHT = 100.0
 _LARGEST_OUTPUT = 10.0
 

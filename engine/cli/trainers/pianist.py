@@ -17,7 +17,7 @@ _ENOUGH_PIECES = 50  # to start from nothing
 @output_option("MODEL.json", "The model, for the setting pianist/file.")
 @click.option(
     "--adapt/--from-nothing", default=None,
-    help=f"Adapt the shipped model, or learn anew with the `train` extra. Default: adapt below {_ENOUGH_PIECES} pieces.",
+    help=f"Adapt the shipped model, or start anew (the `train` extra). Default: adapt below {_ENOUGH_PIECES} pieces.",
 )  # fmt: skip
 @click.option("--credit", default="", help="The data's source and licence, kept in the model.")
 def command(corpus: Path, output: Path, adapt: bool | None, credit: str) -> None:
