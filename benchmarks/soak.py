@@ -41,12 +41,23 @@ def piece(folder: Path) -> Path:
 
 
 def change(rng: random.Random) -> tuple[str, object]:
-    return rng.choice([
-        ("model", rng.choice(MODELS)), (f"weight/{rng.choice(MODELS[1:])}", rng.random()), ("tempo", rng.uniform(1, 4)),
-        (rng.choice(("depth", "depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")), rng.uniform(0, 2)),
-        (f"part/{rng.randint(1, 4)}/level", rng.uniform(0.2, 2)), ("morph", rng.uniform(0, 4)), ("no/such/thing", 1),
-        rng.choice([("attentive", rng.randint(0, 4)), ("seed", rng.randrange(99)), ("pop-e/drift", rng.uniform(0, 300))]),
-    ])  # fmt: skip
+    return rng.choice(
+        [
+            ("model", rng.choice(MODELS)),
+            (f"weight/{rng.choice(MODELS[1:])}", rng.random()),
+            ("tempo", rng.uniform(1, 4)),
+            (
+                rng.choice(("depth", "depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")),
+                rng.uniform(0, 2),
+            ),
+            (f"part/{rng.randint(1, 4)}/level", rng.uniform(0.2, 2)),
+            ("morph", rng.uniform(0, 4)),
+            ("no/such/thing", 1),
+            rng.choice(
+                [("attentive", rng.randint(0, 4)), ("seed", rng.randrange(99)), ("pop-e/drift", rng.uniform(0, 300))]
+            ),
+        ]
+    )
 
 
 class Audit:

@@ -1,8 +1,9 @@
-"""Playing with others, on the virtual clock: following MIDI clock, predicting taps, and shaping notes on their way thru.
+"""Playing with others, on the virtual clock: following MIDI clock, predicting taps, and thru.
 
 python benchmarks/sync.py [clock] [taps] [thru]
 """
 
+import itertools
 import sys
 import tempfile
 from pathlib import Path
@@ -34,9 +35,7 @@ def errors_ms(master: Master) -> np.ndarray:
 def clock(folder: Path) -> None:
     error = errors_ms(Master(follower(folder, 7200), 120, jitter_seconds=0.001).start().run(7200))
     median, high = np.percentile(np.abs(error), (50, 99))
-    print(
-        f"An hour of pulses with 1 ms of jitter (their median error is 0.674 ms): median {median:.3f}, 99% {high:.3f} ms"
-    )
+    print(f"An hour of pulses with a Gaussian jitter of 1 ms: median error {median:.3f}, 99% {high:.3f} ms")
     print(f"  mean error in the first minute {error[:480].mean():+.3f} ms, in the last {error[-480:].mean():+.3f} ms")
     for bpm in (60, 90, 119, 122, 140, 200):
         runs = []
@@ -73,7 +72,7 @@ def tap_errors_ms(runs: list[np.ndarray], fault: str = "") -> tuple[np.ndarray, 
     ours, plain, rng = [], [], np.random.default_rng(0)
     for run in runs:
         taps, heard = TapFilter(), []
-        for at, (time, following) in enumerate(zip(run, run[1:], strict=False)):
+        for at, (time, following) in enumerate(itertools.pairwise(run)):
             faulty = at > 2 and rng.random() < 0.05
             if fault == "missed" and faulty:
                 continue

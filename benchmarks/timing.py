@@ -1,4 +1,4 @@
-"""How late MIDI arrives at a FIFO, beside a bare sleep-and-spin process, mido and isobar; and how soon control is heard.
+"""How late MIDI arrives at a FIFO, beside a bare process, mido and isobar; and how soon control is heard.
 
     python benchmarks/timing.py [SECONDS]
 
@@ -193,9 +193,7 @@ def main() -> None:
             f"median above the bare process: {np.median(ours) - np.median(floor):.3f} ms; 99th percentile over", end=" "
         )
         print("mido's and isobar's:", *(f"{np.percentile(ours, 99) / np.percentile(ms, 99):.4f}" for ms in others))
-        print(
-            f"in the flood, the last note came {1000 * (struck[-1][0] - server.stopped_at):.1f} ms after `stop` was sent"
-        )
+        print(f"in the flood, the last note came {1000 * (struck[-1][0] - server.stopped_at):.1f} ms after `stop`")
 
         dense = write_midi(folder / "dense.mid", notes(tune[:5000], 2 / 480, 0.5), bpm=125)
         louder = "--preset=deadpan", "--set=morph=0", "--set=pop-e/velocity=100", "--set=sync/lean=0"

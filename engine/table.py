@@ -12,9 +12,9 @@ from ..rules.model import Model, installed_models
 from ..rules.parameter import Parameter
 from ..score import limits
 from ..score.errors import InputError, nearest
+from .player.messages import MOST_OUTPUTS
 
 NO_MODEL = "deadpan"
-MOST_OUTPUTS = 16
 
 # A preset resets the style. `save` keeps the style and the piece. The rig belongs to the machine.
 Scope = Literal["style", "piece", "rig"]

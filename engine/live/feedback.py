@@ -28,7 +28,7 @@ class Feedback:
         key = (conductor.heard_settings, conductor.prepared and conductor.prepared.unattended, conductor.outputs)
         if key != self._settings[0]:
             self._settings = key, state.of_settings(conductor)
-        return self._settings[1] | state.of_music(self._session)
+        return state.of_music(self._session) | self._settings[1]
 
     def listen(self, listener: Listener) -> None:
         """It gets every change from now on; `whole` has the rest."""

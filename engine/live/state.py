@@ -66,14 +66,15 @@ def setting_names(conductor: Conductor) -> list[str]:
 def of_settings(conductor: Conductor) -> State:
     """A model's settings for single parts are told only where they have been set."""
     state: State = {}
+    faders: State = {}
     settings = conductor.settings
     for name in setting_names(conductor):
         row = settings.table.find(name)
         if not (row.model and row.part) or name in settings.given:
             state[name] = (value(conductor, name),)
             if row.parameter.has_fader:
-                state[f"fader/{name}"] = (fader_position(conductor, name),)
-    return state
+                faders[f"fader/{name}"] = (fader_position(conductor, name),)
+    return state | faders
 
 
 def of_music(session: Session) -> State:

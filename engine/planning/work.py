@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...rules.analysis import Annotations
+from ...rules.analysis.annotations import path_beside
 from ...score import InputError, Score, read_score
 from ..library import Library
 from ..settings import Settings
@@ -20,7 +21,7 @@ class Work:
 
 
 def read_work(name: str, path: Path, settings: Settings, library: Library) -> Work:
-    beside = _annotations_path(path)
+    beside = path_beside(path)
     if beside.is_symlink() and not library.allows(beside, path.parent):
         raise InputError(f"{beside.name}: links to a file outside the libraries")
     read_as = edition(path, settings)
@@ -30,14 +31,10 @@ def read_work(name: str, path: Path, settings: Settings, library: Library) -> Wo
 
 def edition(path: Path, settings: Settings) -> tuple[object, ...]:
     """Changes when the file, its annotations or a setting of the reader does."""
-    stats = [one.stat() for one in (path, _annotations_path(path)) if one.is_file()]
+    stats = [one.stat() for one in (path, path_beside(path)) if one.is_file()]
     return (
         path.absolute(),
         [(stat.st_mtime_ns, stat.st_size) for stat in stats],
         settings["repeats"],
         settings["quantize"],
     )
-
-
-def _annotations_path(path: Path) -> Path:
-    return path.parent / f"{path.stem[:200]}.annotations.toml"

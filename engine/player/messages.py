@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from .plan import Loop
 
+MOST_OUTPUTS = 16
+
 
 class Ports(NamedTuple):
     outputs: tuple[str, ...] = ()  # none: a virtual port if there is a MIDI system, else nothing

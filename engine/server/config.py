@@ -13,6 +13,7 @@ from ...score.errors import InputError, nearest
 from ...score.files import naming
 from ...score.textfile import read_toml
 from ...transport.systems import APIS
+from ..player.messages import MOST_OUTPUTS
 
 VERSION = 1
 
@@ -78,6 +79,8 @@ def read_config(path: Path | None, typed: Mapping[str, Any]) -> Config:
         with naming(path):
             config = replace(config, **{"state": usual_path("state", f"{path.stem}.toml"), **_fields(document, path)})
     config = replace(config, **{name: value for name, value in typed.items() if name != "settings"})
+    if len(config.outputs) > MOST_OUTPUTS:
+        raise InputError(f"out: at most {MOST_OUTPUTS} outputs can be named")
     for text in config.allow:
         _network(text)
     return config

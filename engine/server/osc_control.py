@@ -26,8 +26,8 @@ ADDRESSES = {
     "unsubscribe": ("i", "Ends that"),
 }
 
-_BURST = 48  # messages to one peer at a time, so that a whole state does not overflow its socket
-BURST_SECONDS = 0.004
+_BURST = 16  # messages to one peer at a time, so that a whole state does not overflow its socket
+BURST_SECONDS = 0.008
 _MOST_UNSENT = 20_000
 _MOST_ERRORS_PER_SECOND = 100
 _MOST_PATTERNS_PER_SECOND = 200

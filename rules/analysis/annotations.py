@@ -58,7 +58,7 @@ class Annotations:
     @classmethod
     def beside(cls, score_path: Path) -> Annotations:
         """Those in NAME.annotations.toml beside the score NAME, if there is such a file."""
-        path = score_path.with_name(f"{score_path.stem}.annotations.toml")
+        path = path_beside(score_path)
         return cls.read(path) if path.exists() else cls()
 
     @classmethod
@@ -81,6 +81,12 @@ class Annotations:
             ]
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
+
+
+def path_beside(score_path: Path) -> Path:
+    return (
+        score_path.parent / f"{score_path.stem.encode(errors='replace')[:230].decode(errors='ignore')}.annotations.toml"
+    )
 
 
 def find_part(name: str, part_names: Sequence[str]) -> int:

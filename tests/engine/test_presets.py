@@ -20,11 +20,17 @@ def test_a_preset_reads_alike_however_it_was_saved(tmp_path, encoding, line_end)
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("[yqx]\nmoed = 'local'", "did you mean 'yqx/mode'"), ("model = 'pope'", "did you mean 'pop-e'"),
-        ("depth = nan", "finite"), ("depth = [1]", "number"), ("version = 2", "newer"), ("base = 'a'", "circle"),
-        ("'between/from' = 'a'", "cannot hold"), ("'part/2/mut' = 1", "'part/2/mute'"), ("descripton = 'x'", "'description'"),
+        ("[yqx]\nmoed = 'local'", "did you mean 'yqx/mode'"),
+        ("model = 'pope'", "did you mean 'pop-e'"),
+        ("depth = nan", "finite"),
+        ("depth = [1]", "number"),
+        ("version = 2", "newer"),
+        ("base = 'a'", "circle"),
+        ("'between/from' = 'a'", "cannot hold"),
+        ("'part/2/mut' = 1", "'part/2/mute'"),
+        ("descripton = 'x'", "'description'"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_preset_is_refused_by_file_and_cause(tmp_path, text, reason):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(InputError) as refusal:

@@ -122,12 +122,18 @@ def test_every_preset_plays_every_demo_and_the_least_of_scores(tmp_path, preset)
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        ("nothing.mid", "nothing.mid: no such file"), ("canon --set dpeth=1", "did you mean 'depth'"),
-        ("canon --set depth", "NAME=VALUE"), ("canon --set play=1", "command"), ("canon --set part/5/mute=1", "4 parts"),
-        ("canon --set attentive=oboe", "no part is called"), ("canon --preset pianst", "did you mean 'pianist'"),
-        ("canon --notes out.mid", "named twice"), ("canon --notes no/where.csv", "no such folder"), (". ", "folder"),
+        ("nothing.mid", "nothing.mid: no such file"),
+        ("canon --set dpeth=1", "did you mean 'depth'"),
+        ("canon --set depth", "NAME=VALUE"),
+        ("canon --set play=1", "command"),
+        ("canon --set part/5/mute=1", "4 parts"),
+        ("canon --set attentive=oboe", "no part is called"),
+        ("canon --preset pianst", "did you mean 'pianist'"),
+        ("canon --notes out.mid", "named twice"),
+        ("canon --notes no/where.csv", "no such folder"),
+        (". ", "folder"),
     ],
-)  # fmt: skip
+)
 def test_a_refusal_is_one_line_and_writes_nothing(tmp_path, arguments, reason):
     refused = run("render", *arguments.split(), "-o", "out.mid", cwd=tmp_path)
     assert refused.returncode and refused.stderr.count("\n") == 1 and reason in refused.stderr

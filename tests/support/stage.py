@@ -240,16 +240,28 @@ def random_change(rng, routing=False):
     choices = [
         ("model", rng.choice(("wild", "pop-e", "yqx", "deadpan"))),
         (f"weight/{rng.choice(('wild', 'pop-e', 'yqx'))}", rng.uniform(0, 2)),
-        (rng.choice(("depth", "depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")), rng.uniform(0, 2)),
-        ("tempo", rng.uniform(0.5, 3)), ("bpm", rng.uniform(60, 300)), ("attentive", rng.randint(0, 3)),
-        ("seed", rng.randrange(99)), ("wild/take", rng.randrange(99)), ("wild/ornaments", rng.choice((0, 0.3))),
-        ("wild/pedal", rng.randint(0, 1)), ("morph", rng.choice((0, 2))), ("changes", rng.choice(("stroke", "bar"))),
-        (f"{part}/level", rng.uniform(0.1, 2)), ("sync", rng.choice(("internal", "tap"))),
-    ]  # fmt: skip
+        (
+            rng.choice(("depth", "depth/tempo", "depth/timing", "depth/dynamics", "depth/articulation")),
+            rng.uniform(0, 2),
+        ),
+        ("tempo", rng.uniform(0.5, 3)),
+        ("bpm", rng.uniform(60, 300)),
+        ("attentive", rng.randint(0, 3)),
+        ("seed", rng.randrange(99)),
+        ("wild/take", rng.randrange(99)),
+        ("wild/ornaments", rng.choice((0, 0.3))),
+        ("wild/pedal", rng.randint(0, 1)),
+        ("morph", rng.choice((0, 2))),
+        ("changes", rng.choice(("stroke", "bar"))),
+        (f"{part}/level", rng.uniform(0.1, 2)),
+        ("sync", rng.choice(("internal", "tap"))),
+    ]
     if routing:
         choices += 2 * [
-            (f"{part}/mute", rng.randint(0, 1)), (f"{part}/solo", int(rng.random() < 0.2)),
-            (f"{part}/transpose", rng.randint(-2, 2)), (f"{part}/channel", rng.randint(0, 2)),
+            (f"{part}/mute", rng.randint(0, 1)),
+            (f"{part}/solo", int(rng.random() < 0.2)),
+            (f"{part}/transpose", rng.randint(-2, 2)),
+            (f"{part}/channel", rng.randint(0, 2)),
             (f"{part}/port", rng.randint(0, 2)),
-        ]  # fmt: skip
+        ]
     return rng.choice(choices)

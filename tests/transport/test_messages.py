@@ -19,10 +19,15 @@ from agogic.transport.systems import lasting_name
 @pytest.mark.parametrize(
     ("stream", "messages"),
     [
-        ("903c403e40", "903c40 903e40"), ("903cf840", "f8 903c40"), ("3c40c00506", "c005 c006"),
-        ("f07df801f7", "f8 f07d01f7"), ("f07d903c40f7", "903c40"), ("903c40f2010203", "903c40 f20102"), ("903cb00701", "b00701"),
+        ("903c403e40", "903c40 903e40"),
+        ("903cf840", "f8 903c40"),
+        ("3c40c00506", "c005 c006"),
+        ("f07df801f7", "f8 f07d01f7"),
+        ("f07d903c40f7", "903c40"),
+        ("903c40f2010203", "903c40 f20102"),
+        ("903cb00701", "b00701"),
     ],
-)  # fmt: skip
+)
 def test_a_stream_is_read_alike_in_any_portions(stream, messages):
     data, parser = bytes.fromhex(stream), Parser()
     assert [one.hex() for one in Parser().feed(data)] == messages.split()
@@ -49,10 +54,15 @@ def test_any_channel_state_can_be_reached_from_any_other(seed):
     rng, states = random.Random(seed), (ChannelState(), ChannelState())
     for state in states:
         for _ in range(25):
-            state.apply(rng.choice([
-                bytes((0xB0, rng.choice((0, 32, 6, 38, 100, 101, 98, 99, 7, 11, 64, 121)), rng.randrange(2))),
-                bytes((0xC0, rng.randrange(3))), bytes((0xE0, 0, rng.randrange(128))),
-            ]))  # fmt: skip
+            state.apply(
+                rng.choice(
+                    [
+                        bytes((0xB0, rng.choice((0, 32, 6, 38, 100, 101, 98, 99, 7, 11, 64, 121)), rng.randrange(2))),
+                        bytes((0xC0, rng.randrange(3))),
+                        bytes((0xE0, 0, rng.randrange(128))),
+                    ]
+                )
+            )
     synth, target = states
     for message in synth.messages_to(target):
         synth.apply(message)

@@ -82,8 +82,14 @@ def test_settings_knobs_and_the_piece_come_back_after_a_power_cut(servers, confi
     os.killpg(server.process.pid, signal.SIGKILL)
     again = servers.start("--config", config, "--set", "tempo=3")
     assert [again.ask(name)[0] for name in ("setlist", "load", "preset", "yqx/mode", "depth", "tempo", "playing")] == [
-        2, "two.mid", "yqx", "local", 1, 3, 0,
-    ]  # fmt: skip
+        2,
+        "two.mid",
+        "yqx",
+        "local",
+        1,
+        3,
+        0,
+    ]
     assert again.ask("knobs") == ["cc 80", "next", "cc 1", "depth"]
 
 
@@ -106,13 +112,20 @@ def test_sighup_reloads_and_a_bad_file_keeps_the_old_settings(servers, config, t
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("outs = 'a'", "did you mean 'out'"), ("depth = 1", "under [settings]"), ("osc-port = '80'", "whole number"),
-        ("osc-port = 70000", "65535"), ("version = 2", "up to 1"), ("allow = 'tablet'", "not an address"),
-        ("[settings]\ndpeth = 1", "did you mean 'depth'"), ("[knobs]\n'cc 1' = 'nxt'", "did you mean 'next'"),
-        ("[[setlist]]\nscore = 'cannon'", "piece 1 of the set list: cannon: no such file"), ("setlist = ['a']", "[[setlist]]"),
-        ("library = 'nowhere'", "no such folder"), ("api = 'oss'", "alsa"),
+        ("outs = 'a'", "did you mean 'out'"),
+        ("depth = 1", "under [settings]"),
+        ("osc-port = '80'", "whole number"),
+        ("osc-port = 70000", "65535"),
+        ("version = 2", "up to 1"),
+        ("allow = 'tablet'", "not an address"),
+        ("[settings]\ndpeth = 1", "did you mean 'depth'"),
+        ("[knobs]\n'cc 1' = 'nxt'", "did you mean 'next'"),
+        ("[[setlist]]\nscore = 'cannon'", "piece 1 of the set list: cannon: no such file"),
+        ("setlist = ['a']", "[[setlist]]"),
+        ("library = 'nowhere'", "no such folder"),
+        ("api = 'oss'", "alsa"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_configuration_is_refused_by_its_cause(tmp_path, text, reason):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(InputError) as refusal:
