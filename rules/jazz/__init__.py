@@ -25,7 +25,7 @@ PLAYERS = MODELS / "jazz"
 
 PARAMETERS = (
     Parameter(
-        "player", "", "saxophone, parker, coltrane, gordon, or a model made by `agogic train jazz`; empty for saxophone",
+        "player", "", "saxophone (the default), parker, coltrane, gordon, or a model from `agogic train jazz`",
         kind="file", read=Player.read, shipped=PLAYERS,
     ),
     Parameter("swing", 1.0, "How much every part swings: 0 is straight, 1 as the players at this tempo", 0, 2),
@@ -34,7 +34,9 @@ PARAMETERS = (
     Parameter("energy", 1.0, "How much the rules shape the lead's loudness", 0, 2),
     Parameter("spread", 1.0, "0 plays each rule's mean, and 1 varies the swing as much as the players do"),
     Parameter("ornaments", 0.5, "0 adds none, 0.5 as many as the players, and 1 four times as many"),
-    Parameter("controller", "off", "Also send the lead's energy as CC 2 or CC 11", kind="choice", choices=tuple(CONTROLLERS)),
+    Parameter(
+        "controller", "off", "Also send the lead's energy as CC 2 or CC 11", kind="choice", choices=tuple(CONTROLLERS)
+    ),
 )  # fmt: skip
 
 

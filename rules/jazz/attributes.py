@@ -83,7 +83,8 @@ EXTENDED = (
     ),
     Attribute("chord", "it is", ("a chord tone", "outside the chord", "without a chord symbol"), _chord_tone),
     Attribute(
-        "length", "its length is", ("under a sixteenth", "a sixteenth", "a triplet", "an eighth", "about a beat", "well over a beat"),
+        "length", "its length is",
+        ("under a sixteenth", "a sixteenth", "a triplet", "an eighth", "about a beat", "well over a beat"),
         lambda x: np.digitize(x.beats, (0.22, 0.3, 0.45, 0.6, 1.3)),
     ),
 )  # fmt: skip

@@ -44,7 +44,7 @@ class RuleList:
 def covers(genes: Ints, anything: Ints, codes: Ints, rows: Ints) -> Bools:
     """Which of these notes meet a rule's conditions. `anything` is the rule that has none."""
     asked = np.flatnonzero(genes != anything)
-    return (genes[asked] >> codes[np.ix_(rows, asked)] & 1).all(axis=1)
+    return np.logical_and.reduce(genes[asked] >> codes[np.ix_(rows, asked)] & 1 == 1, axis=1)
 
 
 def cover(

@@ -10,7 +10,7 @@ from ...score import Score
 from ...score.arrays import Ints
 from ...score.errors import printable
 from .attributes import Attribute
-from .phrasing import Phrasing, ornament_rates
+from .phrasing import Phrasing
 from .player import Player
 from .shape import to_bits
 from .solo import CLASSES, TARGETS
@@ -44,7 +44,8 @@ def rule_lines(player: Player, bits: bool = False) -> Iterator[str]:
             yield f"{_label(target, number):>5}  {opening} {_VERDICTS[target][verdict]}."
             covered = int(rules.covered[number])
             coverage, accuracy = covered / max(rules.covered.sum(), 1), rules.correct[number] / max(covered, 1)
-            yield f"       coverage {coverage:.1%} ({covered:,} notes), accuracy {accuracy:.0%}, {_effect(player, target, number)}"
+            effect = _effect(player, target, number)
+            yield f"       coverage {coverage:.1%} ({covered:,} notes), accuracy {accuracy:.0%}, {effect}"
             if bits:
                 one_hot = "".join("01"[verdict == index] for index in range(len(classes)))
                 yield f"       {to_bits(genes, player.attributes)} {one_hot}"
@@ -84,7 +85,7 @@ def _name(pitch: int) -> str:
 
 def _effect(player: Player, target: str, number: int) -> str:
     if target not in TARGETS:
-        return f"{ornament_rates(player)[number]:.0%} ornamented, {len(player.examples[number])} examples kept"
+        return f"{len(player.examples[number])} examples kept"
     mean = player.predictors[target].means[number]
     told = {"onset": f"{mean:+.2f} beats", "duration": f"x{np.exp(min(mean, 9)):.2f}", "energy": f"{mean:+.1f} dB"}
     return f"on average {told[target]}"

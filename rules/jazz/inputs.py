@@ -133,7 +133,9 @@ def _tables(lead: Lead) -> list[tuple[np.ndarray, int]]:
     resting = lead.rest_beats > 0
     following = np.where(resting, _REST, neighbour(place, 1, _REST))
     preceding = neighbour(np.where(resting, _REST, place), -1, _REST)
-    rest_after, rest_before = (np.digitize(rest, _REST_EDGES) for rest in (lead.rest_beats, neighbour(lead.rest_beats, -1, 4.0)))
+    rest_after, rest_before = (
+        np.digitize(rest, _REST_EDGES) for rest in (lead.rest_beats, neighbour(lead.rest_beats, -1, 4.0))
+    )
     return [
         (10 * place + following, 90),
         (10 * place + preceding, 90),

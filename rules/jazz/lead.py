@@ -81,7 +81,8 @@ class Lead:
 
     def interval(self, away: int) -> Floats:
         """Semitones up to the note so many places on; 0 where there is none."""
-        return np.nan_to_num(neighbour(self.line.pitch * 1.0, away, np.nan) - self.line.pitch)
+        pitch = self.line.pitch.astype(np.float64)
+        return np.nan_to_num(neighbour(pitch, away, np.nan) - pitch)
 
     def length_ratio(self, away: int) -> Floats:
         """The base-2 log of that note's length over this one's; 0 where there is none."""
@@ -112,9 +113,13 @@ def lone_off_beats(beat: Floats, in_beat: Floats, part: Ints) -> Bools:
 
 def _soloists(analysis: Analysis) -> Analysis:
     """The same, but a rhythm section does not become the lead because the soloist takes a breath."""
-    lead = analysis.lead.copy()
-    high = np.array([len(line) > 0 and line.pitch.mean() >= _LOWEST_SOLO_PITCH for line in analysis.lines])
-    first = int(np.bincount(lead).argmax())
+    lead, chart = analysis.lead.copy(), analysis.score.chart
+    comping = chart.part if chart else -1  # the part that was made from the chord symbols
+    able = np.array([len(line) > 0 and part != comping for part, line in enumerate(analysis.lines)])
+    if not able.any():
+        return replace(analysis, lead=np.full(len(lead), -1))
+    high = able & [len(line) > 0 and line.pitch.mean() >= _LOWEST_SOLO_PITCH for line in analysis.lines]
+    first = int(((1 + np.bincount(lead, minlength=len(able))) * able).argmax())
     edges = np.flatnonzero(np.diff(lead, prepend=-1, append=-1))
     for start, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         if end - start < _SOLO_BARS or not high[lead[start]]:

@@ -17,7 +17,7 @@ from .covering import LEAST_ACCURACY, LEAST_SHARE, MOST_RULES, RuleList, cover
 from .inputs import Inputs
 from .lead import Lead
 from .ornaments import MOST_EXAMPLES, Example, contexts
-from .player import Predictor, Player
+from .player import Player, Predictor
 from .regression import Equations
 from .shape import Shape
 from .solo import TARGETS, Solo
@@ -54,7 +54,9 @@ class Learner:
                 known = np.isfinite(values)
                 values, solo = values[known], solo_of[known]
                 values = values if target == "onset" else _evened(values, solo)
-                predictors[target] = self._predictor(inputs.take(known), random, values, classes[known], weight[known], solo)
+                predictors[target] = self._predictor(
+                    inputs.take(known), random, values, classes[known], weight[known], solo
+                )
             else:
                 ornaments = self._ornaments(solos, random)
         assert ornaments

@@ -34,7 +34,7 @@ def reduced(played: Played) -> Solo:
     edges = np.flatnonzero(np.diff(short, prepend=False, append=False)).reshape(-1, 2)
     kept, figures = np.ones(len(lead), bool), {}
     for first, end in edges[np.diff(edges)[:, 0] <= MOST_NOTES].tolist():
-        main, notes = _main_and_ornament(line.pitch, first, end, lead.beats[end] >= _MAIN_BEATS)
+        main, notes = _main_and_ornament(line.pitch, first, end, bool(lead.beats[end] >= _MAIN_BEATS))
         if len(notes) and kept[main] and main not in figures:
             kept[notes] = False
             figures[main] = Figure.of(onset[notes] - onset[main], line.pitch[notes] - line.pitch[main])

@@ -55,4 +55,4 @@ def _ridge(inputs: Inputs, values: Floats, weight: Floats, width: int, penalty: 
         np.put_along_axis(design, columns[:, columns[0] < width], root, axis=1)
         gram += design.T @ design
         moment += design.T @ (values[rows] * root[:, 0])
-    return np.linalg.solve(gram, moment)
+    return np.asarray(np.linalg.solve(gram, moment), np.float64)

@@ -59,7 +59,10 @@ class Database:
             texts = {name: read_text(path / name, most_bytes=MAX_FILE_BYTES) for name in _COLUMNS}
         else:
             texts = _unpacked(path)
-        return cls(path, *(_table(path / name, texts[name]) for name in _COLUMNS))
+        solos, beats, notes = (_table(path / name, texts[name]) for name in _COLUMNS)
+        for name in sorted(notes.keys() - beats.keys()):
+            raise InputError(f"{path}: the solo {name!r:.60} has notes and no beats")
+        return cls(path, solos, beats, notes)
 
     def names(
         self,
@@ -70,7 +73,7 @@ class Database:
     ) -> list[str]:
         """The solos that pass every filter that is given. "sax" stands for all saxophones."""
         kinds = [kind for word in instruments for kind in (SAXOPHONES if word.lower() == "sax" else (word,))]
-        chosen = [name for name in sorted(self.solos) if name in self.notes and name in self.beats]
+        chosen = [name for name in sorted(self.solos) if name in self.notes]
         for name in sorted(set(left_out) - set(self.solos)):
             raise InputError(f"{self.path}: no solo is named {name!r:.60}{nearest(name, self.solos)}")
         chosen = [name for name in chosen if name not in left_out]
@@ -195,8 +198,8 @@ def _table(path: Path, text: str) -> Table:
         for name in (name for name in wanted if name not in header):
             raise InputError(f"{path}: its first line names no column {name!r}")
         solo, *columns = (header.index(name) for name in wanted)
-        for row in filter(any, reader):
-            table[row[solo].strip()].append([row[column].strip() for column in columns])
+        for row in (row for row in reader if "".join(row).strip()):
+            table[" ".join(row[solo].split())].append([row[column].strip() for column in columns])
     except (IndexError, csv.Error):
         raise InputError(f"{path}: line {reader.line_num}: not a whole row of the table") from None
     return dict(table)

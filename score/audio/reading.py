@@ -16,6 +16,7 @@ MAX_SECONDS = 3600
 _MAX_BYTES = 2000 * MEGABYTE
 _MAX_SAMPLES = 400_000_000  # over all channels
 _BLOCK_FRAMES = 1 << 14
+_LOUDEST = 1e10  # a sample beyond this, or one that is no number, is damage
 _CANCELLED = 0.1  # a mix with less than this share of the loudest channel's power has its channels out of phase
 
 Samples = NDArray[np.float32]
@@ -38,7 +39,7 @@ def read_sound(path: FilePath) -> tuple[Samples, int, tuple[str, ...]]:
     with file:
         try:
             while len(block := file.read(_BLOCK_FRAMES, "float32", always_2d=True)):
-                blocks.append(np.nan_to_num(block, copy=False, posinf=0.0, neginf=0.0))
+                blocks.append(np.where(np.abs(block) < _LOUDEST, block, 0).astype(np.float32))
                 frames += len(block)
                 if frames > MAX_SECONDS * file.samplerate or frames * file.channels > _MAX_SAMPLES:
                     raise InputError(f"too long: cut it into pieces of under {frames // file.samplerate // 60} minutes")

@@ -10,7 +10,6 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .mismatch import Candidates
 from .onsets import Energy, running
-from .spectrum import HOP_SECONDS
 
 SILENCE = -1
 
@@ -27,6 +26,8 @@ _LOUD_ONSET_DB = 2.6
 _SAME_NOTE_SEMITONES = 0.55
 _GLIDE_FRAMES = 30
 _GLIDE_SEMITONES = 0.4  # in three frames
+_STEADY_FRAMES = 7  # a pitch that rests for so long is no glide
+_STEADY_SEMITONES = 0.07
 _CRACK_FRAMES = 36
 _TONGUE_DB = 3.5
 _TONGUE_FRAMES = 10
@@ -118,7 +119,7 @@ def _attacked(frame: int, energy: Energy) -> bool:
 
 
 def _slides(one: Segment, into: Segment, pitch: Floats, energy: Energy) -> bool:
-    """Whether a segment is only the way into or out of its neighbour. A change of fingering is sudden, a bend is not."""
+    """Whether a segment is only the way into or out of its neighbour. New fingerings are sudden, bends are not."""
     if one.end != into.first and into.end != one.first:
         return False
     length, joint = one.end - one.first, max(one.first, into.first)
@@ -127,6 +128,8 @@ def _slides(one: Segment, into: Segment, pitch: Floats, energy: Energy) -> bool:
     if one.end == into.first and abs(into.pitch - one.pitch - 12) < 0.5:  # a reed may crack low before it speaks
         return length <= _CRACK_FRAMES and not _attacked(joint, energy)
     if length > min(_GLIDE_FRAMES, into.end - into.first) or abs(one.pitch - into.pitch) > 2.5:
+        return False
+    if (running(pitch[one.first : one.end], _STEADY_FRAMES // 2, np.ptp)[2:-2] < _STEADY_SEMITONES).any():
         return False
     around = pitch[max(joint - 5, 0) : joint + 5]
     steepest = np.nan_to_num(np.abs(around[3:] - around[:-3]), nan=np.inf).max()

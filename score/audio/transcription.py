@@ -98,7 +98,7 @@ def transcribe(samples: Samples, rate: int, instrument: str = "any") -> Transcri
     key, pitch = track(found._replace(pitch=found.pitch - sharp), heard.level_db, keys)
     notes = segments(key, pitch, heard)
     first, end, exact = np.array([(note.first, note.end, note.pitch) for note in notes]).reshape(-1, 3).T
-    power = np.array([np.mean(10 ** (heard.level_db[note.first : note.end] / 10)) for note in notes])
+    power = np.array([np.mean(10 ** (heard.level_db[note.first : note.end] / 10)) for note in notes], float)
     return Transcription(
         first * HOP_SECONDS, (end - first) * HOP_SECONDS, np.rint(exact).astype(np.int64),
         440 * 2 ** ((exact + sharp - 69) / 12), decibels(power), 100 * sharp, program,
