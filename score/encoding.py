@@ -14,6 +14,13 @@ _KANA_OR_KANJI_PAIR = re.compile(
 _HALF_WIDTH_WORD = re.compile("[\uff66-\uff9f]{3}")
 _COMMON_SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")  # in Latin-1 these are control codes
 _CYRILLIC_WORD = re.compile(rb"(?<![A-Za-z])[\xa8\xb8\xc0-\xff]{3,}(?![A-Za-z])")
+_BYTE_PAIRS = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xfe]{2})*+")
+_HANGUL_PAIRS = re.compile(rb"(?:[\x00-\x7f]|[\xb0-\xc8][\xa1-\xfe])*+")
+_SIGNS_OF_PAIRS = (  # two characters in a row, a byte that no Cyrillic letter has, and one that no half-width kana has
+    re.compile(rb"[\xa1-\xfe]{4}"),
+    re.compile(rb"[\xa1-\xa7\xa9-\xaa\xac-\xb7\xb9-\xba\xbc-\xbf]"),
+    re.compile(rb"[\xe0-\xfe]"),
+)
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 
 
@@ -33,13 +40,13 @@ def wide_encoding(data: bytes | bytearray) -> str | None:
 
 
 def decode_narrow(data: bytes) -> str:
-    """Text in UTF-8; else Shift-JIS or Windows-1251 if it reads as such; else Windows-1252, which extends Latin-1."""
+    """Text in UTF-8; else in a code page that it reads as; else in Windows-1252, which extends Latin-1."""
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         encoding = "utf-8" if is_mostly_utf8(data) else "cp1251" if _is_cyrillic(data) else "cp1252"
-        return _japanese(data) or data.decode(encoding, "replace")
+        return _chinese_or_korean(data) or _japanese(data) or data.decode(encoding, "replace")
 
 
 def is_mostly_utf8(data: bytes | bytearray) -> bool:
@@ -52,6 +59,13 @@ def is_mostly_utf8(data: bytes | bytearray) -> bool:
 def _is_cyrillic(data: bytes) -> bool:
     """Western words have an accented letter here and there; Cyrillic ones have no other."""
     return 2 * sum(map(len, _CYRILLIC_WORD.findall(data))) > len(_HIGH_BYTE.findall(data))
+
+
+def _chinese_or_korean(data: bytes) -> str | None:
+    """GB2312 and EUC-KR pair their bytes alike, but all Hangul lies in the first rows."""
+    if not _BYTE_PAIRS.fullmatch(data) or not all(sign.search(data) for sign in _SIGNS_OF_PAIRS):
+        return None
+    return data.decode("cp949" if _HANGUL_PAIRS.fullmatch(data) else "gbk", "replace")
 
 
 def _japanese(data: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 
@@ -20,6 +21,8 @@ def agogic() -> None:
 def main() -> None:
     """Exits with 0, or with one line that names the cause."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and take the player's core
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a title may hold what the terminal cannot show
     try:
         sys.exit(agogic.main(prog_name="agogic", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

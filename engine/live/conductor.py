@@ -25,6 +25,7 @@ Complain = Callable[[str, str], None]  # the name at fault, and the reason
 
 _MOST_NOTES_TO_WARM = 50_000  # in a longer score, a model runs only when it is wanted
 _IDLE_SECONDS = 0.3  # since the last change, before models that are not heard are run
+_RETRY_SECONDS = 2.0
 _TEMPO_TOLERANCE = 0.04  # an outside tempo may stray so far from the planned one
 
 
@@ -51,6 +52,8 @@ class Conductor:
         self._rounds_behind = 0
         self._player = player
         self._job: Preparation[str] | None = None  # tagged with the model that it only warms
+        self._overtaken: list[Preparation[str]] = []  # no longer wanted, but watched in case they hang
+        self._retry_at = 0.0
         self._fade, self._fading, self._fade_jumps = Fade(settings.weights), False, 0
         self._stale, self._changed_at = True, 0.0
         self._rig, self._sent_events = Rig(), None
@@ -79,7 +82,7 @@ class Conductor:
 
     @property
     def busy(self) -> bool:
-        return self._job is not None or self._stale or self._unwarmed() is not None
+        return bool(self._job or self._overtaken) or self._stale or self._unwarmed() is not None
 
     @property
     def timeline(self) -> Timeline | None:
@@ -100,7 +103,8 @@ class Conductor:
 
     def take(self, prepared: Prepared) -> None:
         """Another score, stopped at its start."""
-        self.prepared, self._job, self._sent_events = prepared, None, None
+        self.prepared, self._sent_events = prepared, None
+        self._drop_job()
         self.change(self.settings)
         self.status = self.status._replace(beat=0.0, playing=False, loop=None)
         self._report_faults(prepared, None)
@@ -206,14 +210,21 @@ class Conductor:
 
     def _launch(self) -> None:
         prepared = self.prepared
-        if not prepared or (self._job and not self._job.tag):
+        self._overtaken = [job for job in self._overtaken if not job.done(self.now)]
+        if not prepared or (self._job and not self._job.tag) or self.now < self._retry_at:
             return
         self._rounds_behind *= not self.ready
         if not self.ready:
-            # A job that only warms may be compiling, and is not waited for.
+            self._drop_job()  # it only warms, and is not waited for
             self._job = Preparation("", lambda: prepared.work, self._heard, self.start, prepared)
-        elif not self._job and self.now - self._changed_at >= _IDLE_SECONDS and (name := self._unwarmed()):
+        elif self._job or self._overtaken or self.now - self._changed_at < _IDLE_SECONDS:
+            return
+        elif name := self._unwarmed():
             self._job = Preparation(name, lambda: prepared.work, self._heard, self.start, prepared, [name])
+
+    def _drop_job(self) -> None:
+        self._overtaken += [self._job] if self._job else []
+        self._job = None
 
     def _collect(self) -> bool:
         job, before = self._job, self.prepared
@@ -227,6 +238,7 @@ class Conductor:
             self._restore(error.model, before.arranged_with[error.model], job.settings)
         except InputError as error:
             self.complain("load", str(error))
+            self._retry_at = self.now + _RETRY_SECONDS
             for name, values in before.arranged_with.items():
                 self._restore(name, values, job.settings)
             with contextlib.suppress(InputError):

@@ -178,7 +178,9 @@ class Session:
         if self.conductor.settings["sync"] == "midi" and self.conductor.status.playing:
             raise InputError("the position follows the MIDI clock")
         beat = score.bars.edges[self._bar(number)] if call.name == "bar" else min(max(number, 0.0), score.end_beat)
-        self.conductor.tell("seek", float(beat))
+        # OSC's floats have seven digits, so a note that near the target is meant to be on it.
+        near = score.notes.beat[np.abs(score.notes.beat - beat) < 5e-4 + 1e-7 * beat]
+        self.conductor.tell("seek", float(near.min(initial=beat)))
 
     def _loop(self, call: Call) -> None:
         bars, numbers = self._score().score.bars, [as_number(argument) for argument in call.arguments]

@@ -104,7 +104,7 @@ def _fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
             raise InputError(f"{key}: expected {_EXPECTED[kind]}")
         if key.endswith("-port") and not 0 <= value < 65536:
             raise InputError(f"{key}: a port is from 0 to 65535")
-        if key == "api" and value not in APIS:
+        if key == "api" and (value := value.lower()) not in APIS:
             raise InputError(f"api: {value!r:.40} is not one of {', '.join(APIS)}")
         if key == "library":
             value = [_beside(path, one) for one in value]

@@ -19,7 +19,16 @@ def test_any_way_of_saving_gives_the_same_tables(tmp_path, encoding, line_end):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("ピアノの右手", "shift_jis"), ("Скрипка и альт", "cp1251"), ("créée à côté", "cp1252"), ("Hääyö", "cp1252")],
+    [
+        ("ピアノの右手", "shift_jis"),
+        ("Скрипка и альт", "cp1251"),
+        ("créée à côté", "cp1252"),
+        ("Hääyö", "cp1252"),
+        ("中提琴独奏", "gbk"),
+        ("피아노 오른손", "euc_kr"),
+        ("«Соло»", "cp1251"),
+        ("ﾋﾟｱﾉｿﾛ", "shift_jis"),
+    ],
 )
 def test_code_pages_are_told_apart(tmp_path, name, encoding):
     (tmp_path / "a.toml").write_bytes(f'part = "{name}"\n'.encode(encoding))

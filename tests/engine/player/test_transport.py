@@ -1,5 +1,6 @@
 """Seek, loop, pause and routing, on the virtual clock."""
 
+import numpy as np
 import pytest
 
 from support.stage import Stage, is_on, left_down, notes, write_midi
@@ -25,6 +26,12 @@ def test_a_seek_keeps_the_note_at_its_target_and_sounds_none_that_it_skips(tmp_p
     stage = Stage(tmp_path).start(scale).run(0.1).do("seek", 12).finish()
     assert keys(stage) == [60, 72, 73, 74, 75]
     assert stage.struck()[1][0] == pytest.approx(0.1)
+
+
+def test_a_seek_to_a_triplet_survives_the_precision_of_osc(tmp_path):
+    path = write_midi(tmp_path / "a.mid", notes([60, 61, 62], 1 / 3, start=1000))
+    target = float(np.float32(1000 + 2 / 3))
+    assert target > 1000 + 2 / 3 and keys(Stage(tmp_path).start(path).do("seek", target).finish()) == [62]
 
 
 def test_a_seek_restores_bank_program_controllers_rpns_and_bend(tmp_path):
