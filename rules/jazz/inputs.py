@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Inputs:
     cells: Ints  # by note and table: where it falls in tables that cross two attributes, or divide one finely
     code_sizes: tuple[int, ...]
     cell_sizes: tuple[int, ...]
+    paired: int  # each product of two of the first so many measures has a weight too
 
     @classmethod
     def of(cls, lead: Lead, attributes: tuple[Attribute, ...]) -> Inputs:
@@ -40,28 +41,35 @@ class Inputs:
         measures = [np.ones(len(lead))]
         for away in (-1, 1):
             measures += [np.tanh(lead.length_ratio(away) / 2), np.tanh(lead.interval(away) / 5)]
-        tables = []
+        tables, paired = [], 0
         if attributes is not PAPER:
-            measures += [*_rhythm(lead), *_melody(lead)]
-            tables = _tables(lead)
+            measures += _rhythm(lead)
+            tables, paired = _tables(lead), len(measures)
+            measures += _melody(lead)
         cells = np.array([cell for cell, _ in tables], np.int64).reshape(len(tables), len(lead)).T
         sizes = tuple(len(attribute.values) for attribute in attributes), tuple(size for _, size in tables)
-        return cls(codes, np.stack(measures, axis=1, dtype=float), cells, *sizes)
+        return cls(codes, np.stack(measures, axis=1, dtype=float), cells, *sizes, paired)
 
     @classmethod
     def joined(cls, parts: Sequence[Inputs]) -> Inputs:
         columns = zip(*((part.codes, part.measures, part.cells) for part in parts), strict=True)
         codes, measures, cells = (np.concatenate(column) for column in columns)
-        return cls(codes, measures, cells, parts[0].code_sizes, parts[0].cell_sizes)
+        return replace(parts[0], codes=codes, measures=measures, cells=cells)
 
     def take(self, rows: np.ndarray | slice) -> Inputs:
-        return Inputs(self.codes[rows], self.measures[rows], self.cells[rows], self.code_sizes, self.cell_sizes)
+        return replace(self, codes=self.codes[rows], measures=self.measures[rows], cells=self.cells[rows])
+
+    @property
+    def pairs(self) -> tuple[Ints, Ints]:
+        """The two measures of each product. Measure 0 is the constant."""
+        first, second = np.triu_indices(max(self.paired - 1, 0))
+        return first + 1, second + 1
 
     @property
     def weight_counts(self) -> tuple[int, int]:
         """How many weights a rule has of its own, and how many all rules share."""
         own = self.measures.shape[1] + sum(self.code_sizes)
-        return own, own + sum(self.cell_sizes)
+        return own, own + sum(self.cell_sizes) + len(self.pairs[0])
 
     def __len__(self) -> int:
         return len(self.codes)

@@ -12,13 +12,14 @@ from .inputs import Inputs
 # Ridge penalties, in notes: a weight that fewer notes speak for stays near 0.
 _SHARED_PENALTY = 20.0
 _OWN_PENALTY = 150.0
-_CHUNK_NOTES = 8192
+_PRODUCT_SCALE = 0.5  # so that products are held back more than the measures themselves
+_CHUNK_NOTES = 2048
 
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    shared: Floats  # a weight for each measure, each value of each attribute, and each cell
-    own: Floats  # by rule: the same without the cells
+    shared: Floats  # a weight for each measure, each value of each attribute, each cell and each product
+    own: Floats  # by rule: the same without the cells and products
 
     @classmethod
     def fit(cls, inputs: Inputs, values: Floats, weight: Floats, rule: Ints, rules: int) -> Equations:
@@ -34,7 +35,11 @@ class Equations:
     def predict(self, inputs: Inputs, rule: Ints) -> Floats:
         weights = self.shared + np.pad(self.own, ((0, 0), (0, len(self.shared) - self.own.shape[1])))
         measured = np.einsum("nm,nm->n", inputs.measures, weights[:, : inputs.measures.shape[1]][rule])
-        return measured + weights[rule[:, None], _columns(inputs)].sum(axis=1)
+        first, second = inputs.pairs
+        crossed, paired = np.zeros((inputs.paired, inputs.paired)), inputs.measures[:, : inputs.paired]
+        crossed[first, second] = _PRODUCT_SCALE * self.shared[len(self.shared) - len(first) :]
+        products = np.einsum("nm,nm->n", paired @ crossed, paired)
+        return measured + products + weights[rule[:, None], _columns(inputs)].sum(axis=1)
 
 
 def _columns(inputs: Inputs) -> Ints:
@@ -50,9 +55,12 @@ def _ridge(inputs: Inputs, values: Floats, weight: Floats, width: int, penalty: 
         rows = slice(first, first + _CHUNK_NOTES)
         chunk, root = inputs.take(rows), np.sqrt(weight[rows])[:, None]
         columns = _columns(chunk)
-        design = np.zeros((len(chunk), width))
+        design = np.zeros((len(chunk), width), np.float32)
         design[:, : chunk.measures.shape[1]] = chunk.measures * root
         np.put_along_axis(design, columns[:, columns[0] < width], root, axis=1)
+        if width > inputs.weight_counts[0] and chunk.paired:
+            scaled = (chunk.measures * np.sqrt(_PRODUCT_SCALE * root)).astype(np.float32)
+            design[:, -len(chunk.pairs[0]) :] = scaled[:, chunk.pairs[0]] * scaled[:, chunk.pairs[1]]
         gram += design.T @ design
-        moment += design.T @ (values[rows] * root[:, 0])
+        moment += design.T @ (values[rows] * root[:, 0]).astype(np.float32)
     return np.asarray(np.linalg.solve(gram, moment), np.float64)

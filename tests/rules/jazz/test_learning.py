@@ -149,3 +149,19 @@ def test_the_shipped_player_left_the_measured_solos_out_and_plays_like_them():
         pairs = zip((one.values(target) for target in TARGETS), predictions(general, one.lead), strict=True)
         rows.append([np.corrcoef(a[np.isfinite(a)], b[np.isfinite(a)])[0, 1] for a, b in pairs])
     assert (np.mean(rows, axis=0) > (0.5, 0.44, 0.42)).all()
+
+
+def test_a_prediction_is_the_obvious_sum(player):
+    inputs, predictor = Inputs.of(invented(9).lead, EXTENDED).take(slice(20)), player.predictors["duration"]
+    rules, predicted = predictor.predict(inputs)
+    sizes, paired = inputs.code_sizes + inputs.cell_sizes, range(1, inputs.paired)
+    for rule, value, codes, measures, cells in zip(
+        rules, predicted, inputs.codes, inputs.measures, inputs.cells, strict=True
+    ):
+        row = [
+            *measures,
+            *(at == code for code, size in zip([*codes, *cells], sizes, strict=True) for at in range(size)),
+        ]
+        row += [measures[a] * measures[b] / 2 for a in paired for b in paired if a <= b]
+        own = predictor.equations.own[rule]
+        assert value == pytest.approx(predictor.equations.shared @ row + own @ row[: len(own)])
