@@ -33,9 +33,9 @@ class Manner(NamedTuple):
 
 # Of the predictions for each period's training pieces, as printed by benchmarks/pianist_styles.py.
 STYLES = {
-    "baroque": Manner(0.2, 0.45, 0.15, -0.25, 0.2),
-    "classical": Manner(0.4, 0.8, 0.15, -0.1, 0.45),
-    "romantic": Manner(0.6, 0.8, 0.2, 0.05, 0.75),
+    "baroque": Manner(0.21, 0.40, 0.08, -0.15, 0.12),
+    "classical": Manner(0.31, 0.71, 0.16, -0.08, 0.43),
+    "romantic": Manner(0.52, 0.68, 0.17, -0.06, 0.71),
 }
 
 
