@@ -68,7 +68,7 @@ def last_layers(network: Network, inputs: Inputs) -> tuple[Singles, Singles]:
     mean /= np.diff(inputs.first, append=len(note))[:, None]
     state = dense(network["chord"], np.hstack([inputs.chords, note[inputs.top], note[inputs.bottom], mean]))
     for block, reach in enumerate(DILATIONS):
-        before, here, after = np.split(network[f"look{block}"][:-1], 3)
+        before, here, after = network[f"look{block}"][:-1].reshape(3, _WIDTH, _WIDTH)
         seen = state @ here + network[f"look{block}"][-1]
         seen[reach:] += state[:-reach] @ before
         seen[:-reach] += state[reach:] @ after

@@ -121,7 +121,7 @@ def around(values: Floats, weight: Floats, seconds: Floats, width_seconds: float
 
 def shifted(values: np.ndarray, by: int) -> np.ndarray:
     """For each row, the one `by` rows later. The ends repeat."""
-    return values[np.clip(np.arange(len(values)) + by, 0, len(values) - 1)]
+    return values.take(np.arange(by, len(values) + by), mode="clip")
 
 
 def recurrences(*columns: np.ndarray, length: int) -> tuple[Ints, Ints]:
