@@ -51,11 +51,11 @@ def plan_pedal(texture: Texture, playing: Playing, piano: Bools, step_seconds: F
         beat, value = np.array([(-1.0, 0), *moves]).T
         if channel in channels and value.max() >= PEDAL_DOWN:
             written |= value[beat.searchsorted((texture.edges[:-1] + texture.edges[1:]) / 2) - 1] >= PEDAL_DOWN
-            bar = score.bars.index_at(texture.beat)
+            bar, end_bar = score.bars.index_at(texture.beat), score.bars.index_at(texture.edges[1:] - 1e-3)
             marked = np.concatenate(
                 [[-np.inf], np.union1d(bar[written], score.bars.index_at(beat[value > 0])), [np.inf]]
             )
-            near = marked[marked.searchsorted(bar - _WRITTEN_REACH_BARS)] <= bar + _WRITTEN_REACH_BARS
+            near = marked[marked.searchsorted(bar - _WRITTEN_REACH_BARS)] <= end_bar + _WRITTEN_REACH_BARS
             allowed &= ~near & (not score.ticks_per_beat)  # a MIDI file's pedalling is complete
     likely = playing.pedal.clip(1e-4, 1 - 1e-4)
     odds = (np.log(likely / (1 - likely)) + bias) * np.minimum(step_seconds, 1.0)
@@ -71,7 +71,7 @@ def pedal_curves(texture: Texture, pedalling: Pedalling, piano: Bools, step_seco
     if not pedalling.down.any():
         return ()
     presses = np.flatnonzero(pedalling.pressed)
-    lifts = np.flatnonzero(np.append(False, pedalling.down) & np.append(pedalling.lifted, True))
+    lifts = np.flatnonzero(np.append(False, pedalling.down) & np.append(pedalling.pressed | ~pedalling.down, True))
     beat = texture.edges[np.column_stack([presses, lifts])].ravel()
     delay = np.column_stack([press_delays(step_seconds)[presses], np.zeros(len(lifts))]).ravel()
     value = np.tile([127.0, 0.0], len(presses))

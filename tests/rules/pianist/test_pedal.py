@@ -67,6 +67,13 @@ def test_a_written_pedal_stands_and_is_filled_in_only_far_from_it():
     assert (spans[:, 0] > 32).any()
 
 
+@pytest.mark.parametrize("start", [16, 20])
+def test_a_long_chord_leaves_the_written_pedal_after_it_alone(start):
+    chords = [(beat, beats, key) for beat, beats in ((0, 20), (20, 4)) for key in (36, 55, 64)]
+    score = score_of(chords, controls=Controls.from_rows([(start, 1, 0, DOWN), (24, 1, 0, UP)]))
+    assert not len(pedal_spans(score, pedal=2))
+
+
 def test_a_midi_file_keeps_its_own_pedalling_but_a_reset_is_none():
     score = nocturne(ticks_per_beat=480)
     assert not len(pedal_spans(replace(score, controls=Controls.from_rows([(16, 1, 0, DOWN), (20, 1, 0, UP)]))))
