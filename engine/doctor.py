@@ -30,16 +30,16 @@ class Finding(NamedTuple):
 
 
 def examine(path: Path | None, seconds: float) -> Iterator[Finding]:
-    from .server.setup import resolve
+    from .server.setup import doubts, resolve
     from .table import installed_table
 
     usual, config, table = usual_path("config", "config.toml"), Config(), installed_table()
     if path := path or (usual if usual.is_file() else None):
         try:
             config = read_config(path, {})
-            yield Finding(
-                "ok", f"configuration: {path}, with {len(resolve(config, table).setlist)} pieces in its set list"
-            )
+            setup = resolve(config, table)
+            yield Finding("ok", f"configuration: {path}, with {len(setup.setlist)} pieces in its set list")
+            yield from (Finding("advice", doubt) for doubt in doubts(config, setup))
         except InputError as error:
             yield Finding("fault", f"configuration: {error}")
     yield Finding("ok", f"models: {', '.join(table.models)}")
@@ -58,7 +58,7 @@ def _midi(config: Config) -> Iterator[Finding]:
     if _SEQUENCER.exists() and not os.access(_SEQUENCER, os.R_OK | os.W_OK):
         yield Finding("advice", f"MIDI: {_SEQUENCER} is closed to you", "Join the group audio, and log in again.")
     named: list[tuple[Direction, str]] = [("out", name) for name in config.outputs]
-    named += [("in", name) for name in config.inputs]
+    named.extend(("in", name) for name in config.inputs)
     for direction, name in named:
         if name.startswith("raw:"):
             yield _device(direction, name)

@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..presets import PRESETS
-from ..rules.formats import check_version
 from ..rules.model import Values
-from ..rules.parameter import Loaded, Value
+from ..rules.parameter import Loaded, Value, as_number
 from ..score import InputError, Score
 from ..score.errors import nearest
 from ..score.files import naming
+from ..score.formats import check_version
 from ..score.textfile import read_toml
 from .library import Library
 from .settings import Assignments, Settings, expanded, merged
@@ -99,6 +99,16 @@ def with_typed(
         with naming(name):
             settings = settings.changed(name, checked(settings.table, name, typed[name], library, beside))
     return settings
+
+
+def clamped(table: Table, typed: Mapping[str, object]) -> Iterator[str]:
+    """A remark on each of these good settings whose number lies outside its range."""
+    for name, raw in typed.items():
+        parameter = table.find(name).parameter
+        if parameter.kind in ("float", "int") and not parameter.low <= as_number(raw) <= parameter.high:
+            hint = "; for beats a minute, set bpm" if name == "tempo" else ""
+            used = parameter.coerce(raw)
+            yield f"{name} goes from {parameter.low:g} to {parameter.high:g}, so {used:g} is used{hint}"
 
 
 def starting_settings(

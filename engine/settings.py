@@ -88,6 +88,16 @@ class Settings:
         kept = {n: v for n, v in self.changes.items() if n not in named and self.table.find(n).scope != "style"}
         return replace(self, preset_name=name, preset=preset, changes=kept, preset_chosen=True)
 
+    def for_another_score(self, usual: Settings) -> Settings:
+        """What was said of one score's parts and tempo goes back to the usual."""
+
+        def own(name: str) -> bool:
+            row = self.table.find(name)
+            return name in ("attentive", "bpm") or (row.scope == "piece" and row.part > 0)
+
+        kept = {name: value for name, value in self.changes.items() if not own(name)}
+        return replace(self, changes=merged({n: v for n, v in usual.changes.items() if own(n)}, kept))
+
     def _between(self, position: float) -> Settings:
         first, second = self["between/from"], self["between/to"]
         if not isinstance(first, Loaded) or not isinstance(second, Loaded):

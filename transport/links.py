@@ -49,6 +49,8 @@ class RawLink:
         self._queue_request = 0
         self.backlog = bytearray()
         try:
+            if stat.S_ISREG((status := os.stat(path)).st_mode) and status.st_size:  # noqa: PTH116
+                raise TransportError(f"{self.name}: is a file with something in it, not a device or FIFO")
             self._open()
         except OSError as error:
             if error.errno != errno.ENXIO and not (patient and error.errno in (errno.ENOENT, errno.ENODEV)):

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, Literal
 
 from .errors import TransportError
@@ -33,9 +34,16 @@ class MidiSystem:
             raise TransportError(f"--api {api}: this machine has only {', '.join(built) or 'none'}")
         for self.api in [api] if api else built:
             with contextlib.suppress(TransportError):
+                before = _threads()
                 self.names("out")
+                self._jack_threads = _threads() - before if self.api == "jack" else set()
                 return
         raise TransportError(f"--api {api}: it is not running" if api else f"no MIDI system (tried {', '.join(built)})")
+
+    @property
+    def gone(self) -> bool:
+        """Whether the JACK server has ended. RtMidi does not tell, but the threads of its client end too."""
+        return bool(self._jack_threads) and not self._jack_threads <= _threads()
 
     def names(self, direction: Direction) -> list[str]:
         with self._failing_as(f"cannot list {self.api} ports"):
@@ -129,6 +137,10 @@ class Connection:
             self._opened_as = self.system.find(self._direction, self.name)
             self.name = lasting_name(self._opened_as)
         self.port = self.system.open(self._direction, self._opened_as, self._virtual)
+
+
+def _threads() -> set[str]:
+    return {task.name for task in Path("/proc/self/task").glob("*")}
 
 
 def lasting_name(name: str) -> str:

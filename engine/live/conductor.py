@@ -92,7 +92,7 @@ class Conductor:
         status, timeline = self.status, self.timeline
         if not status.playing or not timeline:
             return max(status.beat, 0.0)
-        return max(float(timeline.beat_at(timeline.seconds_at(status.beat) + self.now - status.time)), 0.0)
+        return max(float(timeline.beat_at(timeline.seconds_at(status.beat) + min(self.now - status.time, 1.0))), 0.0)
 
     def change(self, settings: Settings, fading: bool = False) -> None:
         """With `fading`, new weights take `morph` beats to arrive."""

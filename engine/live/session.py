@@ -31,7 +31,7 @@ Arguments = Sequence[Argument]
 Reply = Callable[[str, Arguments], None]  # a name and its values; "error" has the name at fault and the reason
 
 _MOST_WAITING = 256
-_AFTER_LOAD = ("load", "play", "seek", "bar", "loop", "attentive", "next", "previous", "save", "cue")
+_AFTER_LOAD = ("load", "play", "seek", "bar", "loop", "attentive", "bpm", "next", "previous", "save", "cue")
 
 
 class Call(NamedTuple):
@@ -50,6 +50,7 @@ class Session:
         self.conductor, self.library, self._remark = conductor, library, remark
         self.loader = Loader(conductor.start)
         self.stops = 0
+        self.usual = conductor.settings  # as at the start
         self.path: Path | None = None  # of the score
         self.extra_state: dict[str, Callable[[], Arguments]] = {}
         self.commands: dict[str, Callable[[Call], None]] = {
@@ -105,16 +106,18 @@ class Session:
         """Load or cue a file that has been found. `adjust` gives the settings that come with it."""
         conductor = self.conductor
 
+        def coming(settings: Settings) -> Settings:
+            another = self.path is not None and self.path.absolute() != path.absolute()
+            return adjust(settings) if adjust else settings.for_another_score(self.usual) if another else settings
+
         def loaded(prepared: Prepared) -> None:
-            self.path = path
-            conductor.settings = adjust(conductor.settings) if adjust else conductor.settings
+            conductor.settings, self.path = coming(conductor.settings), path
             conductor.take(prepared)
             for warning in prepared.score.warnings:
                 self._remark(f"{name}: {warning}")
             then()
 
-        settings = adjust(conductor.heard_settings) if adjust else conductor.heard_settings
-        request = Request(name, path, settings, self.library, failed, None if cue else loaded)
+        request = Request(name, path, coming(conductor.heard_settings), self.library, failed, None if cue else loaded)
         (self.loader.cue if cue else self.loader.load)(request)
 
     def _must_wait(self, call: Call) -> bool:

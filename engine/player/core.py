@@ -113,7 +113,7 @@ class Player:
         sequencer, self._reported = self.sequencer, self._transport
         bpm = {"midi": self._master.bpm, "tap": self._taps.bpm}.get(self._rig.sync, 0.0)
         status = Status(
-            now, sequencer.beat(now), sequencer.playing, sequencer.jumps, sequencer.endings, sequencer.head.loop,
+            now, sequencer.beat(now), sequencer.playing, sequencer.jumps, sequencer.endings, sequencer.loop,
             sequencer.head.struck_beat, bpm, self._obeyed,
         )  # fmt: skip
         report = Report(status, list(self._sent), list(self._heard), list(self.notices))

@@ -48,10 +48,12 @@ class ClockFollower:
         return (self._pulse - 1 + ((now - pulses.time) / pulses.seconds if pulses.seconds else 0.0)) / PULSES_PER_BEAT
 
     def step(self, now: float) -> None:
+        if now - self.due > STALL_SECONDS:  # it is we who were away, and the pulses are waiting to be read
+            self._filter.arrived, self._fresh = now, True
+            return
         self._vanished = True
         self._sequencer.withhold(now, math.inf)
         if not self.run_on:
-            self._master_running = False
             self._sequencer.pause(now)
 
     def join(self) -> None:
@@ -60,6 +62,8 @@ class ClockFollower:
 
     def hear(self, now: float, message: bytes) -> None:
         if message[0] == CLOCK:
+            if self._vanished and self._master_running and not self._fresh and self._filter.seconds:
+                self._pulse += round((now - self._filter.time) / self._filter.seconds) - 1  # those of the gap
             self._filter.pulse(now, fresh=self._fresh)
             self._fresh = False
             if self._master_running:
@@ -81,8 +85,6 @@ class ClockFollower:
 
     def _count(self, now: float) -> None:
         sequencer = self._sequencer
-        if self._vanished and self.following and not self._joining:  # the pulses in the gap were never counted
-            self._pulse = round(sequencer.outside_beat(now - self.ahead_seconds) * PULSES_PER_BEAT)
         pulse, self._pulse, self._vanished = self._pulse, self._pulse + 1, False
         if not self.following:
             return

@@ -20,7 +20,7 @@ class Ports(NamedTuple):
 class Opened(NamedTuple):
     outputs: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
-    real_time: bool = False
+    api: str | None = None
     trouble: str = ""  # why there is no output
     fatal: bool = False
 

@@ -11,7 +11,6 @@ import select
 import signal
 import socket
 import sys
-from functools import cache
 from typing import Any
 
 from ...transport import clock
@@ -35,7 +34,12 @@ class Process:
     def __init__(self, pipe: Pipe, ports: Ports, down: list[tuple[int, bytes]]) -> None:
         """`down` has the messages that release what an earlier player left sounding."""
         self._pipe = pipe
-        system = cache(lambda: MidiSystem(ports.api))
+        self._system: MidiSystem | None = None
+
+        def system() -> MidiSystem:
+            self._system = self._system or MidiSystem(ports.api)
+            return self._system
+
         trouble = ""
         try:
             self._outputs = Outputs(ports.outputs or ["virtual:Agogic"], system, ports.patient)
@@ -51,7 +55,9 @@ class Process:
         self._checked_at = self._reported_at = -float("inf")
         self._ending = False
         outputs = tuple(port.link.name for port in self._outputs.ports)
-        pipe.send(Opened(outputs, tuple(port.name for port in self._inputs.ports), clock.ask_for_real_time(), trouble))
+        inputs = tuple(port.name for port in self._inputs.ports)
+        pipe.send(Opened(outputs, inputs, self._system.api if self._system and not trouble else None, trouble))
+        clock.ask_for_real_time()
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, lambda *_: setattr(self, "_ending", True))
@@ -64,12 +70,14 @@ class Process:
                 while not self._ending:
                     self._turn()
         finally:
+            playing = self._player.sequencer.playing
             self._player.finish(clock.now())
+            last = self._player.report(clock.now())
+            with contextlib.suppress(EOFError):  # a successor goes on as this one was
+                self._pipe.send(last._replace(status=last.status._replace(playing=playing)))
+                self._pipe.drain(1.0)
             self._inputs.close()
             self._outputs.close()
-        with contextlib.suppress(EOFError):
-            self._pipe.send(self._player.report(clock.now()))
-            self._pipe.drain(1.0)
 
     def _turn(self) -> None:
         player, now = self._player, clock.now()
@@ -121,6 +129,9 @@ class Process:
 
     def _check_ports(self, now: float) -> None:
         self._checked_at = now
+        if self._system and self._system.gone:  # its library cannot connect again, so a new player must
+            self._player.notices.append(f"the {self._system.api} server has gone")
+            raise EOFError
         for number, output in enumerate(self._outputs.ports):
             if output.check():
                 self._player.port_returned(now, number)

@@ -19,6 +19,7 @@ from .messages import Opened, Ports, Report
 
 _OPENING_SECONDS = 30.0
 _CLOSING_SECONDS = 3.0
+_SILENT_SECONDS = 10.0
 
 
 class RemotePlayer:
@@ -28,6 +29,8 @@ class RemotePlayer:
         self._down: set[tuple[int, bytes]] = set()  # what would release the keys and pedals that it has reported
         self._channels: set[tuple[int, int]] = set()
         self.gone = False
+        self._api: str | None = None  # a new player must wait for this system, and not do without
+        self._silent_seconds = self._watched_at = 0.0
         self._start()
 
     @property
@@ -47,6 +50,7 @@ class RemotePlayer:
                 if self._pipe.wait(0.1) and (opened := self._pipe.receive()) is not None:
                     if opened.fatal:
                         raise TransportError(opened.trouble)
+                    self._api = opened.api
                     return opened
         raise TransportError("the player did not start")
 
@@ -60,11 +64,20 @@ class RemotePlayer:
         """Those that have come. Never blocks."""
         try:
             while self._pipe.wait(0.0):
-                if (report := self._pipe.receive()) is not None:
+                if isinstance(report := self._pipe.receive(), Report):
+                    self._silent_seconds = 0.0
                     self._follow(report)
                     yield report
         except EOFError:
             self.gone = True
+
+    def watch(self, now: float) -> None:
+        """Kill a player that has stopped answering. Time in which we were suspended ourselves does not count."""
+        self._silent_seconds += min(now - self._watched_at, 1.0)
+        self._watched_at = now
+        if self._silent_seconds > _SILENT_SECONDS and not self.gone:
+            self._silent_seconds = 0.0
+            self._process.kill()
 
     def restart(self, ports: Ports) -> Opened:
         """A new process, which first ends whatever the old one left sounding."""
@@ -118,7 +131,7 @@ class RemotePlayer:
         self._pipe = Pipe(ours)
         # A note may have left in the moment before a report, so All Notes Off follows those that are known.
         unknown = [(port, bytes((CONTROL | channel, ALL_NOTES_OFF, 0))) for port, channel in sorted(self._channels)]
-        self._pipe.send((self.ports, self.owed() + unknown))
+        self._pipe.send((self.ports._replace(api=self.ports.api or self._api), self.owed() + unknown))
 
     def _follow(self, report: Report) -> None:
         for _, port, message in report.sent:

@@ -19,6 +19,7 @@ class Sequencer:
         self._desk, self._paced = desk, paced
         self.head = Playhead(desk, Reel(), Plan())
         self.playing = False
+        self.loop: Loop | None = None
         self.jumps = self.endings = 0  # counted, so that those who watch miss none
         self.start_beat = 0.0  # where the music stands, or where it last set out from
         self._origin, self._pace = 0.0, 1.0  # the clock shows origin + pace * the plan's seconds
@@ -41,9 +42,6 @@ class Sequencer:
         """The beat without the lean of rubato."""
         grid_seconds = self.head.plan.grid_seconds
         return self._seconds(now) / grid_seconds if self.running and grid_seconds else self.beat(now)
-
-    def outside_beat(self, now: float) -> float:
-        return self.grid_beat(now) + self._looped_beats
 
     def time_of(self, beat: float) -> float:
         """When the running music will reach a beat."""
@@ -93,7 +91,7 @@ class Sequencer:
         self.stop()
         for lane in self.head.plan.lanes:
             self._desk.end_gesture(*lane[:3])
-        self.head = Playhead(self._desk, reel, plan)
+        self.head, self.loop = Playhead(self._desk, reel, plan), None
         self._desk.route(plan.routes)
 
     def swap(self, now: float, plan: Plan, revision: Revision | None = None) -> None:
@@ -125,21 +123,24 @@ class Sequencer:
 
     def seek(self, now: float, beat: float) -> None:
         """A place beyond the loop ends the loop."""
-        if self.head.loop and beat >= self.head.loop.end_beat - SLACK_BEATS:
-            self.head.loop = None
+        if self.loop and beat >= self.loop.end_beat - SLACK_BEATS:
+            self.loop = None
         self._jump(beat)
         self._setting_up, self._planned_at, self._locked, self._looped_beats = True, now, None, 0.0
 
     def set_loop(self, now: float, loop: Loop | None) -> None:
-        """The music plays on into a loop that lies ahead, and goes back at once to one that it has passed."""
-        self.head.loop = loop
+        """The music plays on into a loop that lies ahead, and goes back to one that it has passed.
+
+        That is at once, or under a master at the next bar line, so that the bars stay in step.
+        """
+        self.loop = self.head.loop = loop
         if loop and self.beat(now) >= loop.end_beat:
-            behind = self.outside_beat(now) - loop.beat
-            self.seek(now, loop.beat)
-            self._looped_beats = round(behind)
-        else:
-            self.head.requeue()
-            self._find_turn(now)
+            edges = self.head.reel.bar_edges
+            if not (self._locked and self.running):
+                return self.seek(now, loop.beat)
+            self.head.loop = Loop(loop.beat, float(edges[edges[:-1].searchsorted(self.beat(now), "right")]))
+        self.head.requeue()
+        self._find_turn(now)
 
     def withhold(self, now: float, beat: float) -> None:
         """Start nothing that is written at this beat or later."""
@@ -174,6 +175,7 @@ class Sequencer:
         self._origin = time - self._pace * seconds
 
     def _jump(self, beat: float) -> None:
+        self.head.loop = self.loop
         self.head.jump(beat)
         self.start_beat = beat
         self.jumps += 1

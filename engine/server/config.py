@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import os
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 
 from ...score.errors import InputError, nearest
 from ...score.files import naming
+from ...score.formats import check_version
 from ...score.textfile import read_toml
 from ...transport.systems import APIS
 from ..player.messages import MOST_OUTPUTS
@@ -77,7 +79,7 @@ def read_config(path: Path | None, typed: Mapping[str, Any]) -> Config:
     if path:
         document = read_toml(path)
         with naming(path):
-            config = replace(config, **{"state": usual_path("state", f"{path.stem}.toml"), **_fields(document, path)})
+            config = replace(config, **{"state": _state_path(path), **_fields(document, path)})
     config = replace(config, **{name: value for name, value in typed.items() if name != "settings"})
     if len(config.outputs) > MOST_OUTPUTS:
         raise InputError(f"out: at most {MOST_OUTPUTS} outputs can be named")
@@ -86,30 +88,49 @@ def read_config(path: Path | None, typed: Mapping[str, Any]) -> Config:
     return config
 
 
+def _state_path(config: Path) -> Path:
+    """Its name tells apart two configurations that are called the same."""
+    return usual_path("state", f"{config.stem[:60]}-{zlib.crc32(os.fsencode(os.path.realpath(config))):08x}.toml")
+
+
 def _fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
-    version = document.pop("version", VERSION)
-    if type(version) is not int or not 1 <= version <= VERSION:
-        raise InputError(f"format version {version!r:.20} is not known; this Agogic reads up to {VERSION}")
+    check_version(document, VERSION)
+    document.pop("version", None)
     fields = {}
     for key, written in document.items():
         if key not in _KEYS:
             raise InputError(f"unknown key {key!r:.60}{nearest(key, _KEYS) or '; settings go under [settings]'}")
         name, kind = _KEYS[key]
-        value: Any = [written] if kind is list and isinstance(written, str) else written
-        if kind in (list, tuple):
-            good = isinstance(value, list) and all(isinstance(one, str if kind is list else dict) for one in value)
-        else:
-            good = type(value) is (str if kind is Path else kind)
-        if not good or "\0" in "".join(value if kind is list else [str(value)]):
-            raise InputError(f"{key}: expected {_EXPECTED[kind]}")
-        if key.endswith("-port") and not 0 <= value < 65536:
-            raise InputError(f"{key}: a port is from 0 to 65535")
-        if key == "api" and (value := value.lower()) not in APIS:
-            raise InputError(f"api: {value!r:.40} is not one of {', '.join(APIS)}")
-        if key == "library":
-            value = [_beside(path, one) for one in value]
-        fields[name] = tuple(value) if kind in (list, tuple) else _beside(path, value) if kind is Path else value
+        with naming(key):
+            fields[name] = _meant(key, _of_kind(written, kind), path)
     return fields
+
+
+def _of_kind(value: Any, kind: type) -> Any:
+    if kind in (list, tuple):
+        items = [value] if kind is list and isinstance(value, str) else value
+        if isinstance(items, list):
+            return tuple(_of_kind(one, str if kind is list else dict) for one in items)
+    elif type(value) is (str if kind is Path else kind) and not (isinstance(value, str) and "\0" in value):
+        return value
+    raise InputError(f"expected {_EXPECTED[kind]}")
+
+
+def _meant(key: str, value: Any, path: Path) -> Any:
+    if key.endswith("-port") and not 0 <= value < 65536:
+        raise InputError("a port is from 0 to 65535")
+    match key:
+        case "api" if value.lower() not in APIS:
+            raise InputError(f"{value!r:.40} is not one of {', '.join(APIS)}")
+        case "api":
+            return value.lower()
+        case "out" | "in":
+            return tuple(f"raw:{_beside(path, one[4:])}" if one.startswith("raw:") else one for one in value)
+        case "library":
+            return tuple(_beside(path, one) for one in value)
+        case "record" | "state":
+            return _beside(path, value)
+    return value
 
 
 def _beside(path: Path, name: str) -> Path:

@@ -89,9 +89,7 @@ def _ready_server(
     failures: list[str] = []
     if work and setup.score and not server.session.loader.loading:
         server.session.loader.at_hand = work
-        server.session.open(
-            work.name, setup.score, failures.append, then=lambda: server.setlist.replace(setup.setlist, setup.settings)
-        )
+        server.session.open(work.name, setup.score, failures.append, then=lambda: server.setlist.replace(setup.setlist))
     while server.session.loader.loading:
         server.turn()
     prepared = server.conductor.prepared

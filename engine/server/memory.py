@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...rules.formats import check_keys, check_version
 from ...rules.parameter import Loaded, Value
 from ...score import InputError
 from ...score.files import naming
+from ...score.formats import check_keys, check_version
 from ...score.saving import set_aside
 from ...score.textfile import read_toml
 from ..library import Library
@@ -31,6 +31,7 @@ class Memory:
     preset: Assignments | None = None  # its settings, so that the preset's own file is not needed
     settings: Assignments = field(default_factory=dict)
     knobs: Mapping[Control, str] = field(default_factory=dict)  # "" for one that has been untied
+    configured: Mapping[str, str] = field(default_factory=dict)  # what the configuration said at the time
 
     @classmethod
     def of(
@@ -46,6 +47,7 @@ class Memory:
             settings.preset if chosen else None,
             {name: value for name, value in settings.changes.items() if not same(value, base.changes.get(name))},
             {one: knobs.get(one, "") for one in {**setup.knobs, **knobs} if knobs.get(one) != setup.knobs.get(one)},
+            _said(setup),
         )
 
     def over(self, setup: Setup) -> tuple[Settings, dict[Control, str]]:
@@ -53,20 +55,21 @@ class Memory:
         knobs = {control: target for control, target in {**setup.knobs, **self.knobs}.items() if target}
         return settings.with_changes(self.settings), knobs
 
-    def yielding(self, before: Setup, after: Setup) -> Memory:
-        """Without what one configuration sets otherwise than another: the newer word counts."""
-        old, new = before.settings, after.settings
-        edited = {
-            name for name in {*old.changes, *new.changes} if not same(old.changes.get(name), new.changes.get(name))
-        }
+    def yielding(self, setup: Setup, typed: Collection[str] = ()) -> Memory:
+        """Without what the configuration has said otherwise since, or what is typed now: the newer word counts."""
+        old, new, usual = self.configured, _said(setup), setup.settings
+        edited = {*typed, *(name for name in {*old, *new} if old and old.get(name) != new.get(name))}
         edited |= {"tempo", "bpm"} if edited & {"tempo", "bpm"} else set()
-        memory = self
-        if old.preset_name != new.preset_name:
-            edited |= {name for name in self.settings if new.table.find(name).scope == "style"}
-            memory = replace(self, preset=None, preset_name="")
+        edited |= {f"weight/{model}" for model in usual.table.models if "model" in edited}
+        memory = replace(self, score="", piece=0) if "score" in edited else self
+        if "preset" in edited:
+            edited |= {name for name in self.settings if usual.table.find(name).scope == "style"}
+            memory = replace(memory, preset=None, preset_name="")
         settings = {name: value for name, value in self.settings.items() if name not in edited}
-        settings |= {name: value for name, value in new.changes.items() if name in edited and memory.preset is not None}
-        knobs = {one: tied for one, tied in self.knobs.items() if before.knobs.get(one) == after.knobs.get(one)}
+        settings |= {
+            name: value for name, value in usual.changes.items() if name in edited and memory.preset is not None
+        }
+        knobs = {control: tied for control, tied in self.knobs.items() if str(control) not in edited}
         return replace(memory, settings=settings, knobs=knobs)
 
     def text(self, table: Table, folder: Path) -> str:
@@ -74,10 +77,12 @@ class Memory:
         if self.preset is not None:
             text += f"preset-name = {toml_value(self.preset_name)}\n"
             text += f"\n[preset]\n{assignment_lines(table, self.preset, folder)}"
-        knobs = "".join(
-            f"{toml_value(str(control))} = {toml_value(target)}\n" for control, target in self.knobs.items()
-        )
-        return f"{text}\n[settings]\n{assignment_lines(table, self.settings, folder)}\n[knobs]\n{knobs}"
+        text += f"\n[settings]\n{assignment_lines(table, self.settings, folder)}"
+        for heading, pairs in (("knobs", self.knobs), ("configured", self.configured)):
+            text += f"\n[{heading}]\n" + "".join(
+                f"{toml_value(str(key))} = {toml_value(one)}\n" for key, one in pairs.items()
+            )
+        return text
 
     @classmethod
     def read(cls, path: Path, table: Table, remark: Callable[[str], None]) -> Memory:
@@ -105,6 +110,7 @@ class Memory:
             "preset": dict,
             "settings": dict,
             "knobs": dict,
+            "configured": dict,
         }
         with naming(path):
             check_version(document, VERSION)
@@ -129,7 +135,13 @@ class Memory:
                 faults.append(f"{path}: {error}")
         preset = values("preset") if "preset" in document else None
         score, piece, name = document.get("score", ""), document.get("piece", 0), document.get("preset-name", "")
-        return cls(score, piece, name, preset, values("settings"), knobs)
+        return cls(score, piece, name, preset, values("settings"), knobs, document.get("configured", {}))
+
+
+def _said(setup: Setup) -> dict[str, str]:
+    said = {name: str(one.path if isinstance(one, Loaded) else one) for name, one in setup.settings.changes.items()}
+    said |= {str(control): target for control, target in setup.knobs.items()}
+    return said | {"preset": setup.settings.preset_name, "score": str(setup.score or "")}
 
 
 def same(one: Value | None, other: Value | None) -> bool:

@@ -26,7 +26,7 @@ from .loop import Loop
 from .memory import Memory
 from .osc_control import BURST_SECONDS
 from .recorder import Recorder
-from .setup import Setup, resolve
+from .setup import Setup, doubts, resolve
 from .systemd import Notices
 from .udp_control import UdpControl
 
@@ -57,6 +57,7 @@ class Server:
         self.on_report: list[Callable[[Report], None]] = []
         self.on_turn: list[Callable[[float], float]] = []  # given the time; returns how long the loop may sleep
         self._restarted_at = -float("inf")
+        self._player_trouble = ""
         self._sleep_seconds = 0.0
         self._adopt(config, setup, Memory())
         self.loop.watch(player.socket, self._hear_player)
@@ -73,13 +74,15 @@ class Server:
         """Take up the saved state, or else the first piece of the set list."""
         table, typed = self.conductor.settings.table, self.config.typed
         memory = Memory.read(self.config.state, table, self.log.say) if self.config.state else Memory()
-        if memory != Memory() and typed.keys() & {"preset", "settings", "seed"}:
-            memory = memory.yielding(resolve(read_config(self.config.path, {}), table), self.setup)
+        if memory != Memory():
+            self.log.say(f"going on from the state in {self.config.state}", always=True)
+        memory = memory.yielding(self.setup, [*typed.keys() & {"preset", "seed", "score"}, *typed.get("settings", ())])
+        self._doubt()
         self._adopt(self.config, self.setup, memory)
         if "score" in typed:
             return
         entries, path = self.setup.setlist, Path(memory.score)
-        places = [number for number, entry in enumerate(entries) if entry.path.absolute() == path]
+        places = [number for number, entry in enumerate(entries) if entry.is_at(path)]
         if places:
             self.setlist.go(min(places, key=lambda number: abs(number + 1 - memory.piece)), self._load_failed, False)
         elif memory.score and path.is_file():
@@ -101,7 +104,8 @@ class Server:
         for name in ("listen", "osc_port", "http_port", "tcp_port", "token", "record", "state"):
             if getattr(config, name) != getattr(self.config, name):
                 self.log.say(f"{name.replace('_', '-')} changes at the next start", always=True)
-        self._adopt(config, setup, self._memory().yielding(self.setup, setup))
+        self._adopt(config, setup, self._memory().yielding(setup))
+        self._doubt()
         self.log.say(f"{config.path}: read again", always=True)
 
     def run(self, until: Callable[[], bool]) -> None:
@@ -137,8 +141,8 @@ class Server:
             self._hear_player()
         if self._player.gone and time > self._restarted_at + _RESTART_SECONDS and not self.ending:
             self._restarted_at = time
-            self.complain("player", "it ended unasked, and is started again")
-            self._restart(self._player.ports._replace(patient=True))
+            self._revive()
+        self._player.watch(time)
         self._listener.update(time)
         self.session.update(time)
         self.feedback.update(time)
@@ -181,6 +185,16 @@ class Server:
         shared = planned.plan.buses[-1]
         return () if any(source > 15 for source in planned.plan.routes) else shared[1:]
 
+    def _revive(self) -> None:
+        try:
+            self._restart(self._player.ports._replace(patient=True))
+            trouble = "it had ended, and is running again"
+        except TransportError as error:
+            trouble = f"{error}; waiting for it"
+        if trouble != self._player_trouble or not self._player.gone:
+            self.complain("player", trouble)
+        self._player_trouble = trouble
+
     def _change_ports(self, ports: Ports) -> None:
         before = self._player.ports
         try:
@@ -192,10 +206,8 @@ class Server:
     def _restart(self, ports: Ports) -> None:
         with contextlib.suppress(KeyError, ValueError):
             self.loop.unwatch(self._player.socket)
-        status = self.conductor.status
         for report in self._player.close():
             self._take(report)
-        self.conductor.status = self.conductor.status._replace(playing=status.playing)
         if self._keeper.recorder:
             self._keeper.recorder.add((now(), port, message) for port, message in self._player.owed())
         opened = self._player.restart(ports)
@@ -208,7 +220,12 @@ class Server:
         settings, knobs = memory.over(setup)
         self.conductor.change(settings)
         self.knobs.tie_all(knobs)
-        self.setlist.replace(setup.setlist, setup.settings)
+        self.session.usual = setup.settings
+        self.setlist.replace(setup.setlist)
+
+    def _doubt(self) -> None:
+        for doubt in doubts(self.config, self.setup):
+            self.log.say(doubt)
 
     def _memory(self) -> Memory:
         return Memory.of(

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...presets import DEMOS
-from ...rules.formats import check_keys
 from ...score import InputError
 from ...score.files import naming
+from ...score.formats import check_keys
 from ..library import SCORE_SUFFIXES, Library
 from ..live.knobs import Control, checked_target
 from ..live.setlist import Entry
-from ..presets import flattened, read_preset, with_typed
+from ..presets import clamped, flattened, read_preset, with_typed
 from ..settings import Settings
 from ..table import Table
 from .config import Config
@@ -56,6 +57,18 @@ def resolve(config: Config, table: Table) -> Setup:
     )
 
 
+def doubts(config: Config, setup: Setup) -> Iterator[str]:
+    """What does not keep the server from starting, and is probably not meant."""
+    for number, entry in enumerate(setup.setlist, 1):
+        try:
+            entry.find()
+        except InputError as error:
+            yield f"piece {number} of the set list: {error}"
+    if not config.inputs and (setup.settings["sync"] == "midi" or setup.settings["thru"] or setup.knobs):
+        yield "MIDI clock, thru and knobs need an input; name one with --in"
+    yield from clamped(setup.settings.table, {**dict(flattened(config.settings)), **config.typed.get("settings", {})})
+
+
 def read_knobs(table: Table, knobs: Mapping[str, Any]) -> dict[Control, str]:
     ties = {}
     for control, target in knobs.items():
@@ -73,7 +86,7 @@ def _entry(table: Table, entry: Mapping[str, Any], library: Library, folder: Pat
         raise InputError("expected a score and a preset in quotes, and settings as a table")
     return Entry(
         score,
-        library.find(score, SCORE_SUFFIXES, DEMOS, folder),
+        partial(library.find, score, SCORE_SUFFIXES, DEMOS, folder),
         read_preset(table, preset, library, folder) if preset else None,
         with_typed(Settings(table), dict(flattened(typed)), library, folder).changes,
     )

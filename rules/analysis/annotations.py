@@ -14,8 +14,8 @@ import numpy as np
 from ...score import InputError
 from ...score.bars import Bars
 from ...score.errors import nearest
+from ...score.formats import check_keys, check_version
 from ...score.textfile import read_toml
-from ..formats import check_keys, check_version
 
 VERSION = 1
 _KEYS = {

@@ -12,8 +12,8 @@ from typing import Any
 from ...presets import PRESETS
 from ...score.errors import InputError, nearest
 from ...score.files import naming
+from ...score.formats import check_keys, check_version
 from ...score.textfile import read_toml
-from ..formats import check_keys, check_version
 from .tuning import MOST_STRINGS
 
 PATTERNS = PRESETS / "patterns"

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...score.arrays import Ints
 from ...score.errors import InputError, nearest
+from ...score.formats import check_keys, check_version
 from ...score.textfile import read_toml
-from ..formats import check_keys, check_version
 from .human import Human, read_performance
 from .weights import NAMES
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from ..files import naming
+from ..formats import check_keys
 from ..textfile import read_toml
 
 NOTATIONS = Path(__file__).parent / "notations"
@@ -51,7 +52,7 @@ class Notation:
         """A notation file. It adds to its `base`, and takes over any spelling that it gives a new meaning."""
         document = read_toml(path)
         with naming(path):
-            _check_keys(document, ("version", "base", "notes", "words", "readings"))
+            check_keys(document, ("version", "base", "notes", "words", "readings"))
             version = document.get("version", _VERSION)
             if version != _VERSION:
                 raise InputError(f"format version {version!r:.40} is unknown; this Agogic reads version = {_VERSION}")
@@ -92,12 +93,6 @@ def _table(document: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     return table
 
 
-def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
-    for key in table:
-        if key not in known:
-            raise InputError(f"unknown key {key!r:.60}{nearest(key, known)}")
-
-
 def _notes(table: Mapping[str, Any]) -> dict[str, int]:
     for name, pitch in table.items():
         if not name or type(pitch) is not int or not 0 <= pitch < 12:
@@ -106,7 +101,7 @@ def _notes(table: Mapping[str, Any]) -> dict[str, int]:
 
 
 def _words(table: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
-    _check_keys(table, _MEANINGS)
+    check_keys(table, _MEANINGS)
     for meaning, spellings in table.items():
         if not isinstance(spellings, list) or not all(isinstance(word, str) and word for word in spellings):
             raise InputError(f'{meaning} must be a list of spellings, such as ["x", "y"]')
@@ -114,7 +109,7 @@ def _words(table: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
 
 
 def _readings(table: Mapping[str, Any]) -> Mapping[str, str]:
-    _check_keys(table, _READINGS)
+    check_keys(table, _READINGS)
     for name, choice in table.items():
         if choice not in _READINGS[name]:
             raise InputError(f"{name} must be {' or '.join(_READINGS[name])}, not {choice!r:.60}")

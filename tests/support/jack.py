@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 import shutil
 import subprocess
 import sys
@@ -31,11 +30,11 @@ for line in sys.stdin:
 def running_jack():
     if not all(map(shutil.which, ("jackd", "jack_wait", "oscsend"))):
         unavailable("needs jackd and oscsend (Debian: jackd2, liblo-tools)")
-    name = f"agogic-test-{secrets.token_hex(4)}"
+    name = "agogic-test"  # JACK has room for eight names, and one that was killed keeps its place
     environment = {**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"}
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "env": environment}
     # Synchronous, so that a busy machine delays a period and does not drop it.
-    server = subprocess.Popen(["jackd", "-n", name, "-r", "-S", "-t", "2000", "-d", "dummy", "-p", "256"], **quiet)
+    server = subprocess.Popen(["jackd", "-n", name, "-r", "-S", "-t", "500", "-d", "dummy", "-p", "256"], **quiet)
     try:
         subprocess.run(["jack_wait", "-s", name, "-w", "-t", "20"], check=True, **quiet)
         yield name

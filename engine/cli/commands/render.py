@@ -21,11 +21,17 @@ def command(
     """Write a performance to a MIDI file."""
     from ....score.saving import check_distinct, check_writable, write_atomically
     from ...performance import perform
+    from ...presets import clamped
+    from ...table import installed_table
 
+    if output.suffix.lower() in (".wav", ".mp3", ".flac", ".ogg", ".aiff"):
+        raise click.UsageError(f"{output}: render writes MIDI, not sound; name a .mid file")
     for path in filter(None, (output, notes)):
         check_writable(path)
     check_distinct(Path(score), output, notes)
     performance = perform(score, preset, changes, seed)
+    for remark in clamped(installed_table(), changes):
+        say(remark)
     for warning in performance.score.warnings:
         say(f"{score}: {warning}")
     write_atomically(output, performance.midi_bytes())

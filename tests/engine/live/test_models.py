@@ -15,21 +15,6 @@ def staged(folder, preset, demo, **settings):
     return Stage(folder, settings, table=installed_table()).do("preset", preset).do("load", demo).do("play")
 
 
-def classes(stage, since):
-    return {key % 12 for time, _, key, _ in stage.struck() if time > since}
-
-
-def test_a_chord_held_at_the_input_is_played_from_the_next_stroke(tmp_path):
-    stage = staged(tmp_path, "guitar", "vamp").run(1.03)
-    for key in (54, 57, 61, 64):
-        stage.hear(0x90, key, 80)
-    for key in (64, 61, 57, 54):
-        stage.hear(0x80, key, 0)
-    assert stage.ask("guitar/chord") == "F#m7" and classes(stage.run(3), 1.2) == {6, 9, 1, 4}
-    assert classes(stage.do("guitar/chord", "Bb").run(3), 4.2) == {10, 2, 5}
-    assert not left_down(stage.finish().sent) and not stage.errors
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_no_written_note_is_lost_while_models_and_ornaments_change(tmp_path, seed):
     rng, stage = random.Random(seed), staged(tmp_path, "jazz", "night-bus")

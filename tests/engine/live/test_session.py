@@ -61,6 +61,16 @@ def test_a_cued_score_is_not_read_again_unless_its_file_has_changed(tmp_path, sc
     assert stage.do("load", "low").do("play").struck()[-1][2] == 99
 
 
+def test_what_was_said_of_one_scores_parts_does_not_silence_the_next(tmp_path, scores):
+    stage = Stage(tmp_path, {"part/1/transpose": 1}).do("load", "high")
+    for change in (("part/2/solo", 1), ("part/1/transpose", 5), ("bpm", 33), ("depth", 0.5), ("part/1/channel", 3)):
+        stage.do(*change)
+    names = ("part/1/transpose", "bpm", "depth", "part/1/channel")
+    assert list(map(stage.do("load", "high").ask, names)) == pytest.approx([5, 33, 0.5, 3])
+    assert list(map(stage.do("load", "low").ask, names)) == [1, 120, 0.5, 3]
+    assert stage.do("load", "high").ask("part/2/solo") == 0
+
+
 def test_numbers_are_clamped_and_faders_are_scaled(tmp_path, scores):
     stage = Stage(tmp_path).do("load", "high")
     assert [stage.do("tempo", value).ask("tempo") for value in (99, -1, "2")] == [4, 0.25, 2]

@@ -115,6 +115,27 @@ def test_when_the_clock_vanishes_the_music_stops_or_runs_on(tmp_path):
     assert times(running) == pytest.approx(np.arange(16) * 60 / 90, abs=1e-4)
 
 
+@pytest.mark.parametrize("lost", ["stop", "run"])
+def test_after_a_loose_cable_the_music_is_where_the_master_is(tmp_path, lost):
+    stage = follower(tmp_path, 16, sync_lost=lost)
+    master = Master(stage, 90, jitter_seconds=0.0005).start().run(4.5)
+    master.time += 2 * 60 / 90
+    assert master.run(1).stage.playing == (lost == "run")
+    stage.do("play")
+    master.run(2)
+    assert keys(stage)[-2:] == [8, 9] and times(stage)[-1] == pytest.approx(9 * 60 / 90, abs=0.002)
+
+
+def test_a_loop_that_lies_behind_keeps_the_masters_bars(tmp_path):
+    stage = follower(tmp_path)
+    master = Master(stage, 120).start().run(5.5)
+    assert stage.do("loop", 1, 1).ask("loop") == (1, 1)
+    master.run(9)
+    assert keys(stage) == [*range(8), 0, 1, 2, 3, 0, 1, 2] and times(stage) == pytest.approx(
+        np.arange(15) / 2, abs=1e-4
+    )
+
+
 def test_following_can_begin_while_the_master_runs(tmp_path):
     stage = Stage(tmp_path).do("load", piece(tmp_path, 16).name)
     master = Master(stage, 90).start().run(4.5)

@@ -23,7 +23,7 @@ SAVED = Path(__file__).parent / "saved"
 CONFIG = """
 version = 1
 out = "raw:{folder}/synth"
-in = "raw:{folder}/pedal"
+in = "raw:pedal"
 library = "songs"
 preset = "deadpan"
 
@@ -50,7 +50,7 @@ def config(tmp_path):
     for name, key in (("one", 60), ("two", 72)):
         write_midi(tmp_path / "songs" / f"{name}.mid", notes([key] * 200))
     os.mkfifo(tmp_path / "pedal")
-    path = tmp_path / f"{tmp_path.name}.toml"
+    path = tmp_path / "config.toml"
     path.write_text(CONFIG.format(folder=tmp_path, depth=0.5))
     return path
 
@@ -93,6 +93,42 @@ def test_settings_knobs_and_the_piece_come_back_after_a_power_cut(servers, confi
     assert again.ask("knobs") == ["cc 80", "next", "cc 1", "depth"]
 
 
+def test_an_edit_made_while_the_server_was_down_wins_over_the_state(servers, config, tmp_path):
+    server = servers.start("--config", config)
+    for message in (("depth", 2), ("seed", 9)):
+        server.send(*message)
+    assert server.ask("seed") == [9] and server.end() == 0
+    config.write_text(CONFIG.format(folder=tmp_path, depth=0.25))
+    again = servers.start("--config", config)
+    assert [again.ask("depth"), again.ask("seed")] == [[0.25], [9]] and "going on from the state" in again.log
+    (tmp_path / "songs/config.toml").write_text("")
+    assert read_config(tmp_path / "songs/config.toml", {}).state != read_config(config, {}).state
+
+
+def test_a_missing_piece_is_told_of_and_stepped_over(servers, config, tmp_path):
+    (tmp_path / "songs/one.mid").unlink()
+    server = servers.start("--config", config)
+    server.send("next")
+    wait_until(lambda: server.ask("load") == ["two.mid"])
+    assert "piece 1 of the set list: one: no such file" in server.log
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "play cannon",
+        "serve --set modle=yqx",
+        "serve --library no",
+        "serve --in raw:kept.mid",
+        "serve --out raw:kept.mid",
+    ],
+)
+def test_a_server_that_cannot_start_says_why_in_one_line(tmp_path, arguments):
+    kept = write_midi(tmp_path / "kept.mid", notes([60])).read_bytes()
+    refused = run(*arguments.split(), "--osc-port", 0, cwd=tmp_path)
+    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1) and (tmp_path / "kept.mid").read_bytes() == kept
+
+
 def test_sighup_reloads_and_a_bad_file_keeps_the_old_settings(servers, config, tmp_path):
     first, second = servers.synth(), servers.synth("second")
     server = servers.start("--config", config)
@@ -120,8 +156,8 @@ def test_sighup_reloads_and_a_bad_file_keeps_the_old_settings(servers, config, t
         ("allow = 'tablet'", "not an address"),
         ("[settings]\ndpeth = 1", "did you mean 'depth'"),
         ("[knobs]\n'cc 1' = 'nxt'", "did you mean 'next'"),
-        ("[[setlist]]\nscore = 'cannon'", "piece 1 of the set list: cannon: no such file"),
-        ("setlist = ['a']", "[[setlist]]"),
+        ("[[setlist]]\nscore = 'canon'\npreset = 'pope'", "piece 1 of the set list: pope: no such file"),
+        ("setlist = 'a'", "[[setlist]]"),
         ("library = 'nowhere'", "no such folder"),
         ("api = 'oss'", "alsa"),
     ],
@@ -142,7 +178,7 @@ def test_files_of_version_1_open_whole():
         True,
         False,
     )
-    assert [(entry.path.stem, entry.preset.settings["tempo"]) for entry in setup.setlist] == [("canon", 0.9)]
+    assert [(entry.find().stem, entry.preset.settings["tempo"]) for entry in setup.setlist] == [("canon", 0.9)]
     settings, knobs = Memory.read(SAVED / "state-1.toml", installed_table(), remarks.append).over(setup)
     assert [settings[name] for name in ("model", "depth", "part/2/channel", "attentive")] == ["yqx", 0.5, 2, "Cello"]
     assert {str(control): target for control, target in knobs.items()} == {"cc 2 channel 1": "tempo"} and not remarks

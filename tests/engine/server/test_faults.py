@@ -5,6 +5,7 @@ import random
 import resource
 import signal
 import socket
+import subprocess
 import time
 
 import mido
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 
 from agogic.score import read_score
-from support.jack import JackClient
+from support.jack import JackClient, running_jack
 from support.live import datagram, run, wait_until
 from support.stage import is_on, left_down, notes, write_midi
 
@@ -61,6 +62,18 @@ def test_a_jack_synth_that_is_absent_at_start_or_killed_is_found_by_name(servers
         with JackClient("in", "synth") as synth:
             assert restored_before_the_first_note(lambda synth=synth: synth.messages)
     assert server.ask("playing") == [1]
+
+
+def test_the_jack_server_is_waited_for_when_it_restarts(servers, score):
+    with running_jack() as name:
+        server = servers.start(score, environment={"JACK_DEFAULT_SERVER": name})
+        server.send("play")
+        wait_until(lambda: server.ask("seek")[0] > 0.5)
+    wait_until(lambda: "waiting for it" in server.log)
+    with running_jack():
+        wait_until(lambda: "running again" in server.log)
+        assert "Agogic" in subprocess.run(["jack_lsp", "-s", name], capture_output=True, text=True).stdout
+        assert server.ask("playing") == [1] and server.ask("seek")[0] > 0.5 and server.end() == 0
 
 
 def test_a_device_that_is_absent_at_start_is_waited_for_by_serve_and_refused_by_play(servers, score, tmp_path):

@@ -154,15 +154,15 @@ def test_subscribers_get_the_state_and_then_the_changes(servers):
     server = servers.start("canon", "--out", servers.synth().port)
     tablet = servers.remote(server.port)
     server.send("subscribe", tablet.port)
-    assert wait_until(lambda: tablet.received("part/4/name")) == [["Cello"]] and tablet.received("fader/depth") == [
-        [0.5]
-    ]
+    assert wait_until(lambda: tablet.received("fader/depth")) == [[0.5]]
+    assert tablet.received("part/4/name") == [["Cello"]]
     assert run("send", "--port", server.port, "depth", "0.5").returncode == 0
     assert run("send", "--port", server.port, "depth").stdout == "/agogic/depth 0.5\n"
     assert "did you mean 'canon'" in run("send", "--port", server.port, "load", "cannon").stderr
     server.send("play")
     wait_until(lambda: tablet.received("position")[-1][0] > 0.2)
-    assert tablet.received("fader/depth") == [[0.5], [0.25]] and not server.remote.received("position")
+    wait_until(lambda: tablet.received("fader/depth") == [[0.5], [0.25]])
+    assert not server.remote.received("position")
 
 
 def test_only_allowed_senders_are_heard_and_a_feedback_port_is_kept_informed(servers):
