@@ -44,7 +44,7 @@ def _adapted(network: Network, examples: Sequence[Example]) -> Network:
 
 def _refitted(layer: Singles, seen: Singles, targets: Singles, weights: Singles, linear: int) -> Singles:
     """The first `linear` targets are values, and the rest chances whose log odds the layer gives."""
-    design = np.column_stack([seen, np.ones(len(seen))])
+    design = np.column_stack([seen.astype(np.float64), np.ones(len(seen))])
     # The prior: the same inputs with the old answers, and a little for inputs that this playing never stirs.
     usual = design.T @ design / len(design)
     usual += np.eye(len(usual)) * (np.trace(usual) / len(usual))
@@ -54,11 +54,12 @@ def _refitted(layer: Singles, seen: Singles, targets: Singles, weights: Singles,
             continue
         chance, weight = target >= linear, weight / weight[weight > 0].mean()
         # First the size and level of the old answer, which are soon known. Then its shape.
-        size_and_level = np.column_stack([layer[:, target], np.eye(len(layer))[-1]])
+        size_and_level = np.column_stack([layer[:, target].astype(np.float64), np.eye(len(layer))[-1]])
         simple = design @ size_and_level
         prior = _SIZE_PRIOR_CHORDS * (simple.T @ simple / len(simple) + 1e-3 * np.eye(2))
         layer[:, target] += size_and_level @ _change(simple, simple[:, 0], wanted, weight, prior, chance)
-        layer[:, target] += _change(design, design @ layer[:, target], wanted, weight, _PRIOR_CHORDS * usual, chance)
+        old = design @ layer[:, target].astype(np.float64)
+        layer[:, target] += _change(design, old, wanted, weight, _PRIOR_CHORDS * usual, chance)
     return layer
 
 
