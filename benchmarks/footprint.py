@@ -14,7 +14,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.corpus import corpus
-from support.live import Running, Servers
+from support.live import Running, Servers, compile_sources
 
 CAP_BYTES = 512 << 20
 WATCH_SECONDS = 30.0
@@ -72,7 +72,8 @@ def main() -> None:
     with memory_cap() as group, tempfile.TemporaryDirectory() as name, Servers(Path(name)) as servers:
         print(f"One core, {'a 512 MB cap' if group else 'NO memory cap: no cgroup could be made'}; {score.parent.name}")
         synth = servers.synth()
-        servers.start().end()  # fills the cache
+        compile_sources()
+        servers.start().end()  # fills the kernel cache
         bare, seconds = started(servers, group, "--out", synth.port)
         bare.end()
         server, with_score = started(servers, group, score, "--out", synth.port)

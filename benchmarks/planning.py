@@ -12,6 +12,8 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+
 import numpy as np
 import partitura
 
@@ -25,7 +27,7 @@ from agogic.score import read_score
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.corpus import corpus
-from support.live import AGOGIC
+from support.live import AGOGIC, compile_sources
 from support.oversized import symphony
 
 
@@ -75,6 +77,7 @@ def process(*command: object) -> tuple[float, float]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
+    compile_sources()
     path = min(corpus("asap-dev").glob("*/score.musicxml"), key=lambda path: abs(len(read_score(path).notes) - 5000))
     count, peer_ms = len(read_score(path).notes), best_ms(lambda: partitura.load_musicxml(path))
     print(f"{path.parent.name}: {count:,} notes")

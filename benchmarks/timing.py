@@ -1,9 +1,10 @@
 """How late MIDI arrives at a FIFO, beside a bare process, mido and isobar; and how soon control is heard.
 
-    python benchmarks/timing.py [SECONDS]
+    python benchmarks/timing.py [ROUNDS]
 
-Run it on a quiet machine. Each sender plays a note every 1/48 s. An error is the distance from the ideal grid, whose
-phase is the median of the run. The reader and the bare process ask for real-time priority, as the player does.
+Run it on a quiet machine. The senders take turns of 10 s, with a note every 1/48 s. An error is the distance from the
+ideal grid, whose phase is the median of the turn. The reader and the bare process ask for real-time priority, as the
+player does, and the reader never sleeps long enough to be slow in waking.
 """
 
 import contextlib
@@ -30,7 +31,8 @@ from support.live import Running, Servers, datagram
 from support.stage import is_on, notes, write_midi
 
 STEP_SECONDS = 1 / 48
-SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 30.0
+SECONDS = 10.0
+ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 COUNT = round(SECONDS / STEP_SECONDS)
 FORK = multiprocessing.get_context("fork")
 
@@ -42,10 +44,11 @@ def reading(fifo: Path) -> Iterator[list[tuple[float, bytes]]]:
     file = os.open(fifo, os.O_RDWR)
 
     def read() -> None:
-        ask_for_real_time()
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(45))
         chunks = []
-        while file in select.select([file, theirs], [], [])[0]:
-            chunks.append((now(), os.read(file, 4096)))
+        while (ready := select.select([file, theirs], [], [], 0.00015)[0]) != [theirs]:
+            chunks += [(now(), os.read(file, 4096))] if ready else []
         theirs.send(chunks)
 
     reader, struck, parser = FORK.Process(target=read), [], Parser()
@@ -137,10 +140,10 @@ def response_ms(server: Running, fifo: Path, changes: list[tuple[str, object]]) 
     sent = []
     with reading(fifo) as struck:
         server.send("play")
-        for count in range(60):
+        for count in range(80):
             time.sleep(0.1)
-            server.send(*changes[count % 2])
             sent.append(now())
+            server.send(*changes[count % 2])
         time.sleep(0.1)
         server.send("stop")
         time.sleep(0.1)
@@ -161,6 +164,12 @@ def thru_ms(fifo: Path, keys: Path) -> np.ndarray:
     return 1000 * (np.array([at for at, _ in struck]) - sent)
 
 
+def ticks() -> np.ndarray:
+    """The time that this machine has wanted a processor, and the part of it that a virtual machine's host took."""
+    user, nice, system, _, _, irq, soft, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return np.array([user + nice + system + irq + soft + stolen, stolen])
+
+
 def show(name: str, ms: np.ndarray) -> None:
     print(f"{name:52}" + "".join(f"{value:9.3f}" for value in np.percentile(ms, (50, 99, 100))), flush=True)
 
@@ -174,18 +183,21 @@ def main() -> None:
         score = write_midi(folder / "even.mid", notes(tune, 2 * STEP_SECONDS, 0.5))
         print(f"{'ms':52}{'median':>9}{'99%':>9}{'worst':>9}")
         peers = {"bare sleep and spin": bare, "mido, reading a file": with_mido, "isobar, reading a file": with_isobar}
-        errors = {title: peer(send, fifo, score) for title, send in peers.items()}
+        loads = {"Agogic, 200 OSC/s and loading": steered_and_loading, "Agogic, 10,000 datagrams/s": flooded}
         on_grid = [f"--set=depth/{what}=0" for what in ("tempo", "timing", "articulation")]
-        for title, load in (
-            ("Agogic, 200 OSC/s and loading", steered_and_loading),
-            ("Agogic, 10,000 datagrams/s", flooded),
-        ):
-            server = servers.start(score, "--out", f"raw:{fifo}", "--library", corpus("asap-dev"), *on_grid)
-            with reading(fifo) as struck:
-                server.send("play")
-                load(server)
-                server.end()
-            errors[title] = errors_ms(struck)
+        rounds: dict[str, list[np.ndarray]] = {title: [] for title in (*peers, *loads)}
+        before = ticks()
+        for _ in range(ROUNDS):
+            for title, send in peers.items():
+                rounds[title].append(peer(send, fifo, score))
+            for title, load in loads.items():
+                server = servers.start(score, "--out", f"raw:{fifo}", "--library", corpus("asap-dev"), *on_grid)
+                with reading(fifo) as struck:
+                    server.send("play")
+                    load(server)
+                    server.end()
+                rounds[title].append(errors_ms(struck))
+        errors = {title: np.concatenate(runs) for title, runs in rounds.items()}
         for title, ms in errors.items():
             show(title, ms)
         ours, (floor, *others) = errors["Agogic, 200 OSC/s and loading"], (errors[title] for title in peers)
@@ -196,7 +208,7 @@ def main() -> None:
         print(f"in the flood, the last note came {1000 * (struck[-1][0] - server.stopped_at):.1f} ms after `stop`")
 
         dense = write_midi(folder / "dense.mid", notes(tune[:5000], 2 / 480, 0.5), bpm=125)
-        louder = "--preset=deadpan", "--set=morph=0", "--set=pop-e/velocity=100", "--set=sync/lean=0"
+        louder = "--preset=deadpan", "--set=morph=0", "--set=pop-e/velocity=100"
         server = servers.start(dense, "--out", f"raw:{fifo}", "--in", f"raw:{keys}", *on_grid, *louder)
         time.sleep(3)
         show(
@@ -209,6 +221,8 @@ def main() -> None:
         time.sleep(1)
         show("thru with no look-ahead, FIFO to FIFO", thru_ms(fifo, keys))
         os.close(kept_open)
+        wanted, stolen = ticks() - before
+        print(f"the host took {stolen / wanted:.0%} of the processor time that was wanted")
 
 
 if __name__ == "__main__":

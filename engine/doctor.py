@@ -18,7 +18,7 @@ from ..transport.osc_socket import OscSocket
 from ..transport.systems import Direction, MidiSystem
 from .server.config import Config, read_config, usual_path
 
-_STEP_SECONDS = 0.005
+_STEP_SECONDS = 0.01
 _SEQUENCER = Path("/dev/snd/seq")
 _GOVERNOR = Path("/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor")
 
@@ -109,7 +109,8 @@ def _timing(seconds: float) -> list[Finding]:
     real_time, late = clock.ask_for_real_time(), []
     for _ in range(round(seconds / _STEP_SECONDS)):
         deadline = clock.now() + _STEP_SECONDS
-        time.sleep(_STEP_SECONDS - clock.SPIN_SECONDS)
+        while rest := clock.rest_seconds(deadline - clock.now()):
+            time.sleep(rest)
         late.append(1000 * (clock.spin_until(deadline) - deadline))
     median, high, worst = np.percentile(late, (50, 99, 100))
     advice = "Stop other busy programs"

@@ -1,4 +1,4 @@
-"""The player's process: sleeps to just before each deadline, spins the rest, and sends.
+"""The player's process: sleeps and naps to just before each deadline, spins the rest, and sends.
 
 It ends every note and exits when the server closes its socket, for whatever reason, or on SIGTERM.
 """
@@ -24,6 +24,7 @@ from .messages import Opened, Ports
 
 _CHECK_SECONDS = 0.5  # between looks for lost ports
 _ROOM_FOR_CHECK_SECONDS = 0.015
+_ROOM_FOR_COMMAND_SECONDS = 0.0007
 _REPORT_SECONDS = 0.05
 _LONGEST_DEAF_SECONDS = 0.003  # however dense the notes, commands are read this often
 _BLIND_SPIN_SECONDS = 0.0001  # until then the spin also watches the inputs, to time them well
@@ -52,7 +53,7 @@ class Process:
             self._outputs.owe(port, message)
         self._player = Player(self._outputs.send, max(len(self._outputs.ports), 1), True, self._outputs.congested)
         self._lost: set[str] = set()
-        self._checked_at = self._reported_at = -float("inf")
+        self._checked_at = self._reported_at = self._listened_at = -float("inf")
         self._ending = False
         outputs = tuple(port.link.name for port in self._outputs.ports)
         inputs = tuple(port.name for port in self._inputs.ports)
@@ -81,44 +82,36 @@ class Process:
 
     def _turn(self) -> None:
         player, now = self._player, clock.now()
-        if player.has_news or now > self._reported_at + (
-            _REPORT_SECONDS if player.sequencer.playing else _CHECK_SECONDS
-        ):
+        usual_seconds = _REPORT_SECONDS if player.sequencer.playing else _CHECK_SECONDS
+        if player.has_news or now > self._reported_at + usual_seconds:
             self._report(now)
-        room = player.due - now
-        if now > self._checked_at + _CHECK_SECONDS * (1 if room > _ROOM_FOR_CHECK_SECONDS else 4):
+        if now > self._checked_at + _CHECK_SECONDS * (1 if player.due - now > _ROOM_FOR_CHECK_SECONDS else 4):
             self._check_ports(now)
-        patience = (
-            _BACKLOG_SECONDS
-            if self._outputs.flush()
-            else _REPORT_SECONDS
-            if player.sequencer.playing
-            else _CHECK_SECONDS
-        )
-        self._listen(min(player.due - clock.now() - clock.SPIN_SECONDS, patience), commands=True)
+        self._wait(_BACKLOG_SECONDS if self._outputs.flush() else usual_seconds)
+        if (due := player.due) - clock.now() <= _BLIND_SPIN_SECONDS:
+            player.advance(clock.spin_until(due))
 
-        deaf_until = clock.now() + _LONGEST_DEAF_SECONDS
-        while (due := player.due) - (now := clock.now()) <= clock.SPIN_SECONDS and now < deaf_until:
-            if self._inputs.ports and due - now > _BLIND_SPIN_SECONDS:
-                self._listen(0.0, commands=False)
-            else:
-                player.advance(clock.spin_until(due))
-
-    def _listen(self, timeout_seconds: float, commands: bool) -> None:
-        pipe, player = self._pipe, self._player
-        own: list[Any] = [pipe.socket] if commands else []
-        readable, writable, _ = select.select(
-            own + self._inputs.files(), own * bool(pipe.unsent), [], max(timeout_seconds, 0.0)
-        )
-        if self._inputs.ports:
-            for arrival in self._inputs.receive(readable):
-                player.hear(*arrival)
+    def _wait(self, most_seconds: float) -> None:
+        """Until something has arrived and been dealt with, or the next deadline is all but here."""
+        pipe, due, inputs = self._pipe, self._player.due, self._inputs.files()
+        while True:
+            now = clock.now()
+            # A command takes some time, and is not begun just before a note.
+            listening = due - now > _ROOM_FOR_COMMAND_SECONDS or now > self._listened_at + _LONGEST_DEAF_SECONDS
+            own: list[Any] = [pipe.socket] if listening else []
+            timeout_seconds = min(clock.rest_seconds(due - now), most_seconds)
+            readable, writable, _ = select.select(own + inputs, own * bool(pipe.unsent), [], timeout_seconds)
+            self._listened_at = clock.now() if listening else self._listened_at
+            if readable or writable or not _BLIND_SPIN_SECONDS < due - clock.now() <= clock.DOZE_SECONDS:
+                break
+        for arrival in self._inputs.receive(readable) if inputs else ():
+            self._player.hear(*arrival)
         if writable:
             pipe.flush()
         if pipe.socket in readable and (command := pipe.receive()) is not None:
             if command == ("quit",):
                 raise EOFError
-            player.obey(clock.now(), *command)
+            self._player.obey(clock.now(), *command)
 
     def _report(self, now: float) -> None:
         if not self._pipe.unsent and (

@@ -49,6 +49,7 @@ def run(config: Config, once: bool) -> None:
             signal.signal(signal.SIGHUP, (lambda *_: server.loop.call_soon(server.reload)) if config.path else end)
         gc.collect()
         gc.freeze()
+        gc.set_threshold(2000)  # short collections, which keep no fader waiting
         sys.setswitchinterval(_SWITCH_SECONDS)
         if once:
             server.conductor.tell("play")

@@ -1,5 +1,6 @@
 """Real servers on loopback, with FIFOs for synths."""
 
+import compileall
 import contextlib
 import os
 import select
@@ -27,6 +28,12 @@ def wait_until(condition, seconds=PATIENCE_SECONDS):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
     return found
+
+
+def compile_sources():
+    """As pip does when it installs, even where Python is told to write no bytecode."""
+    for folder in ("engine", "presets", "rules", "score", "transport"):
+        compileall.compile_dir(Path(__file__).parents[2] / folder, quiet=1)
 
 
 def free_port():
