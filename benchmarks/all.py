@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+NOT_FIGURES = ("all", "jazz_players")  # the second writes the shipped jazz models
+
 if __name__ == "__main__":
     here = Path(__file__)
-    names = sys.argv[1:] or [path.stem for path in sorted(here.parent.glob("*.py")) if path != here]
+    names = sys.argv[1:] or [path.stem for path in sorted(here.parent.glob("*.py")) if path.stem not in NOT_FIGURES]
     failed = []
     for name in names:
         print(f"\n## {name}\n", flush=True)

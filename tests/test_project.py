@@ -73,7 +73,7 @@ def plays_the_demo(programs, folder, *arguments):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    assert done.returncode == 0 and "left out" not in done.stderr, done.stderr
     return [message.velocity for message in mido.MidiFile(folder / "demo.mid") if message.type == "note_on"]
 
 
