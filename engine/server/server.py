@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Collection
 from pathlib import Path
+from time import sleep
 
 from ...score import InputError
 from ...transport.clock import now
@@ -31,6 +32,7 @@ from .systemd import Notices
 from .udp_control import UdpControl
 
 _IDLE_SECONDS, _BUSY_SECONDS, _FLUSH_SECONDS = 0.4, 0.1, 0.001
+_GATHER_SECONDS = 0.002  # changes that come faster are left to gather, so that a flood does not take both cores
 _RESTART_SECONDS = 1.0  # between tries to start a player that keeps dying
 
 
@@ -56,7 +58,7 @@ class Server:
         self.on_error: list[Callable[[str, str], None]] = [self.udp.tell_error]  # those of no sender's making
         self.on_report: list[Callable[[Report], None]] = []
         self.on_turn: list[Callable[[float], float]] = []  # given the time; returns how long the loop may sleep
-        self._restarted_at = -float("inf")
+        self._restarted_at = self._planned_at = -float("inf")
         self._player_trouble = ""
         self._sleep_seconds = 0.0
         self._adopt(config, setup, Memory())
@@ -119,7 +121,12 @@ class Server:
         """Wait for something to happen, and do what follows from it."""
         try:
             self.loop.turn(min(self._sleep_seconds, self.udp.socket.due_in_seconds))
-            self._update(now())
+            planned, began = self.conductor.planned, now()
+            self._update(began)
+            if planned is not self.conductor.planned:
+                if began < self._planned_at + _GATHER_SECONDS:
+                    sleep(_GATHER_SECONDS)
+                self._planned_at = now()
         except Exception as error:  # a fault of ours must not stop the music either
             self._sleep_seconds = _BUSY_SECONDS
             self.complain("server", f"failed: {type(error).__name__}: {error}")
