@@ -17,7 +17,7 @@ from agogic.rules.corpus import Piece, read_corpus
 from agogic.score import Mark
 from agogic.score.musicxml.archive import unpack
 from agogic.score.musicxml.build import read_musicxml
-from agogic.score.musicxml.pace import PaceNotes, mean_velocity, pace_features
+from agogic.score.musicxml.pace_features import PaceNotes, pace_features
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.corpus import ROOT, SCORERS, corpus
@@ -32,8 +32,8 @@ They are fitted to ATEPP 1.2 (Zhang, Tang, Rafee, Dixon and Fazekas 2022), which
 '''
 
 
-def passages(piece: Piece, path: Path) -> Iterator[tuple[bool, dict[str, float], float, float]]:
-    """Whether it has a heading, its features, the pianists' log tempo, and its share of the piece."""
+def windows(piece: Piece, path: Path) -> Iterator[tuple[bool, dict[str, float], float, float]]:
+    """For each: whether it has a heading, its features, the pianists' log tempo, and its share of the piece."""
     text = path.read_bytes()
     text = bytes(unpack(text)) if text.startswith(b"PK") else text
     bare = read_musicxml(re.sub(rb'<metronome.*?</metronome>| tempo="[^"]*"', b"", text, flags=re.S))
@@ -43,14 +43,14 @@ def passages(piece: Piece, path: Path) -> Iterator[tuple[bool, dict[str, float],
     dynamics = np.array([(one.beat, one.value) for one in bare.directions if one.kind == "dynamic"]).reshape(-1, 2)
     for chosen in bare.chosen_tempos:
         passage = every.between(chosen.beat, chosen.end_beat)
-        onsets, first = np.unique(passage.beat, return_index=True)
-        struck = rows[every.beat.searchsorted(chosen.beat - 1e-6) + first]
-        periods = [np.diff(take.onset_seconds[struck]) / np.diff(onsets) for take in piece.takes]
-        played = [np.median(np.log(60 / period[period > 0])) for period in periods if (period > 0).sum() > 24]
-        if len(onsets) >= LEAST_ONSETS and played:
-            for word_bpm in {0.0, chosen.word_bpm}:
-                features = pace_features(passage, bare.bars, word_bpm, mean_velocity(dynamics, passage.beat))
-                yield bool(word_bpm), features, float(np.median(played)), len(passage.beat) / len(rows)
+        for window in passage.windows() if len(np.unique(passage.beat)) >= LEAST_ONSETS else ():
+            onsets, first = np.unique(window.beat, return_index=True)
+            struck = rows[every.beat.searchsorted(onsets[0] - 1e-6) + first]
+            periods = [np.diff(take.onset_seconds[struck]) / np.diff(onsets) for take in piece.takes]
+            played = [np.median(np.log(60 / period[period > 0])) for period in periods if (period > 0).sum() > 24]
+            for word_bpm in {0.0, chosen.word_bpm} if played else ():
+                features = pace_features(window, bare.bars, word_bpm, dynamics)
+                yield bool(word_bpm), features, float(np.mean(played)), len(onsets) / len(np.unique(every.beat))
 
 
 def robust_ridge(table: np.ndarray, wanted: np.ndarray, shares: np.ndarray) -> np.ndarray:
@@ -63,14 +63,14 @@ def robust_ridge(table: np.ndarray, wanted: np.ndarray, shares: np.ndarray) -> n
 
 
 def fit(pieces: list[Piece], folder: Path) -> None:
-    rows = [row for piece in pieces for row in passages(piece, next((folder / piece.name).glob("score.*")))]
+    rows = [row for piece in pieces for row in windows(piece, next((folder / piece.name).glob("score.*")))]
     fitted = []
     for has_heading in (False, True):
         _, features, wanted, shares = zip(*(row for row in rows if row[0] == has_heading), strict=True)
         fitted.append(
             robust_ridge(np.array([list(one.values()) for one in features]), np.array(wanted), np.array(shares))
         )
-        print(f"{len(wanted)} passages {'with' if has_heading else 'without'} a heading")
+        print(f"{len(wanted)} windows {'with' if has_heading else 'without'} a heading")
     lines = [
         f'    "{name}": ({bare:.3f}, {headed:.3f}),\n' for name, bare, headed in zip(rows[0][1], *fitted, strict=True)
     ]

@@ -20,6 +20,7 @@ from ..score.writer import Sent, midi_file_bytes
 from .note_table import SoundedNotes, note_table
 from .planning import Prepared, plan, prepare, read_score_file
 from .planning.checks import check_against, unknown_names
+from .planning.score_file import tempo_remark
 from .player.commands import MOST_OUTPUTS
 from .player.control_tracker import ControlTracker
 from .player.note_tracker import NoteTracker
@@ -82,6 +83,7 @@ class Performance:
 
         count = len(prepared.score.notes)
         self.auto_remark = auto_remark(settings)  # what the default preset chose; empty if it had no say
+        self.tempo_remark = tempo_remark(prepared.score, settings)  # likewise for the tempo
         self.score: Score = prepared.score
         self.analysis: Analysis = prepared.analysis
         self.timeline: Timeline = planned.timeline
@@ -116,7 +118,9 @@ class Performance:
         track_names = {track: _shared_name(list(parts)) for track, parts in names.items() if any(parts)}
         ports = np.array([bus[0] for bus in plan.buses], dtype=np.int64)[plan.bus]
         columns = (self._on, ports, plan.channel, plan.key, self.score.notes.part[events.row])
-        origins = map(NoteOrigin, *(column[plan.velocity > 0].tolist() for column in columns))
+        origins = None
+        if self.score.tracks:
+            origins = map(NoteOrigin, *(column[plan.velocity > 0].tolist() for column in columns))
         return midi_file_bytes(self.messages, self.timeline, self.score, track_names, origins)
 
     def note_table(self) -> str:

@@ -23,6 +23,7 @@ _RAMP_REACH_BARS = 8  # how far away the mark that ends it may be
 _RAMP_STEP_BEATS, _MAX_RAMP_STEPS = 0.25, 64
 _PASSING_BARS = 8  # after so long, a "meno mosso" is the tempo of a section, which a rit. inside it returns to
 _ASIDE_BARS = 4  # an "a tempo" so soon after an "Adagio" in mid-movement ends that Adagio
+_INTRODUCTION_FACTOR = 1.5  # an opening that is so much slower than what follows is an introduction
 _MAX_DRIFT = 2.0  # the factor by which relative changes may lead away from the last tempo that was set outright
 # Of several on one beat, the first in this list counts.
 _SETTING = ("tempo", "modulation", "tempo primo", "tempo change", "a tempo", "tempo word", "character")
@@ -136,7 +137,7 @@ class _TempoPlan:
         if not bpm:
             return
         is_word = marking.kind == "tempo word" and self._is_set
-        state.before_word, state.word_beat = steady_bpm if is_word else None, beat
+        state.before_word, state.word_beat = (state.before_change or steady_bpm) if is_word else None, beat
         if "a tempo" in kinds:
             keeps_change = not kinds.isdisjoint(_RELATIVE) or bpm != state.before_change
         else:
@@ -153,16 +154,13 @@ class _TempoPlan:
     def _asked_bpm(self, marking: Marking) -> float | None:
         state, bar_beats = self._state, self._bar_beats(marking.beat)
         steady_bpm = state.before_ramp or state.bpm
+        ends_aside = state.before_word and marking.beat - state.word_beat <= _ASIDE_BARS * bar_beats
         if marking.kind == "tempo":
             return marking.value
         if marking.kind == "modulation":
             return steady_bpm * marking.value
         if marking.kind == "a tempo":
-            if (
-                state.before_word
-                and not state.before_ramp
-                and marking.beat - state.word_beat <= _ASIDE_BARS * bar_beats
-            ):
+            if ends_aside and not state.before_ramp:
                 return state.before_word
             is_section = state.before_ramp and marking.beat - state.change_beat > _PASSING_BARS * bar_beats
             return steady_bpm if is_section else state.before_change or steady_bpm
@@ -170,7 +168,9 @@ class _TempoPlan:
         if self._numbers_within(marking.beat - reach, marking.beat + reach):
             return None  # the number nearby is what these words mean
         if marking.kind == "tempo primo":
-            return self._first_bpm
+            # After a passing slowing it means the main tempo, and not that of a slow introduction.
+            main_bpm = (state.before_word if ends_aside else state.before_change) or 0.0
+            return main_bpm if main_bpm > max(steady_bpm, _INTRODUCTION_FACTOR * self._first_bpm) else self._first_bpm
         base = state.before_change or steady_bpm
         if marking.kind == "character":
             return base * marking.value

@@ -52,8 +52,8 @@ def command(
     check_distinct(Path(score), human, output)
     plot.check_can_plot()
     played = perform(score, preset, changes, seed)
-    if played.auto_remark:
-        say(played.auto_remark)
+    for remark in filter(None, (played.auto_remark, played.tempo_remark)):
+        say(remark)
     for warning in played.score.warnings:
         say(f"{score}: {warning}")
     with naming(score):

@@ -140,6 +140,20 @@ def test_a_relative_mark_does_not_pile_up_over_a_repeat(change):
     assert tempos[1] == pytest.approx(tempos[0])
 
 
+@pytest.mark.parametrize("slowing", [["meno mosso"], ["Adagio"], ["meno mosso", "Adagio"]])
+def test_tempo_primo_after_a_passing_slowing_does_not_go_back_to_a_slow_introduction(slowing):
+    texts = "Grave", "Allegro", *slowing, "Tempo I"
+    assert bpms(read(*(words(text) + BAR for text in texts)))[-1] == pytest.approx(132)
+
+
+def test_tempo_primo_straight_after_the_allegro_brings_back_the_introduction():
+    assert bpms(read(*(words(text) + BAR for text in ("Grave", "Allegro", "Tempo I"))))[-1] == pytest.approx(40)
+
+
+def test_a_tempo_after_an_adagio_undoes_the_change_that_led_to_it():
+    assert by_bar("meno mosso", "Adagio", "a tempo")[-1] == pytest.approx(100)
+
+
 def test_tempo_primo_is_that_of_its_own_movement():
     texts = "Allegro", FINAL, "II. Adagio", "Più mosso", "Tempo I"
     bars = [BAR + text if text == FINAL else words(text) + BAR for text in texts]
