@@ -42,7 +42,7 @@ def command(
     from ....rules.corpus import read_corpus
     from ....rules.corpus.melody_targets import TARGETS
     from ....rules.evaluation import evaluate, learner, split
-    from ....score.errors import InputError, nearest
+    from ....score.errors import InputError, counted, nearest
     from ....score.files import naming
     from ...settings.presets import starting_settings
 
@@ -77,7 +77,10 @@ def command(
         }
         click.echo(json.dumps(result))
         return
-    say(f"{performances} performances of {len(pieces)} pieces, " + (f"{folds} folds" if folds else "nothing learnt"))
+    say(
+        f"{counted(performances, 'performance')} of {counted(len(pieces), 'piece')}, "
+        + (f"{folds} folds" if folds else "nothing learnt")
+    )
     click.echo(f"{'':16}" + "".join(f"{target:>14}" for target in TARGETS))
     for row, figures in means.items():
         click.echo(f"{row:16}" + "".join(f"{figure:14.3f}" for figure in figures))
