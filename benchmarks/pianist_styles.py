@@ -12,7 +12,7 @@ from tqdm import tqdm
 from agogic.engine import perform
 from agogic.rules.analysis.texture import Texture
 from agogic.rules.corpus import Take, read_corpus
-from agogic.rules.pianist.network import NetworkInputs
+from agogic.rules.pianist.inputs import NetworkInputs
 from agogic.rules.pianist.styles import StyleProfile
 from agogic.rules.pianist.targets import STRETCH_UNIT, VELOCITY_UNIT, measure
 from agogic.rules.pianist.trained import shipped

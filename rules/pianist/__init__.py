@@ -24,8 +24,8 @@ from ..model import Model, Values
 from ..model_file import ASAP_LICENCE, terms_of
 from ..parameter import Parameter
 from . import shaping
+from .inputs import NetworkInputs
 from .instruments import PIANOS, SUSTAINING, played_on
-from .network import NetworkInputs
 from .pedal import pedal_curves, plan_pedal
 from .styles import STYLES, in_style
 from .swells import CONTROLLERS, swell_curves

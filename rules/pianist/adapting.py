@@ -14,7 +14,8 @@ from ...score import InputError
 from ...score.arrays import Floats
 from ..corpus import Piece, Progress, no_progress
 from .examples import TOO_LITTLE, TrainingExample
-from .network import Network, Singles, last_layers
+from .inputs import Singles
+from .network import Network, last_layers
 from .trained import TrainedPianist
 
 # How many chords of playing the old model is worth. Chosen on the pianists of the training set.

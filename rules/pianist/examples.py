@@ -9,7 +9,7 @@ import numpy as np
 from ...score.arrays import Floats
 from ..analysis.texture import Texture
 from ..corpus import Piece
-from .network import NetworkInputs, Singles
+from .inputs import NetworkInputs, Singles
 from .targets import NOTE_TARGETS, STRETCH_UNIT, average, measure
 
 _LEAST_CHORDS = 8  # that were played one after another
@@ -27,9 +27,10 @@ class TrainingExample(NamedTuple):
     chord_targets: Singles
     chord_weights: Singles
     edges: Floats  # as in Texture
+    work: int  # examples that are made from the same music have the same number
 
     @classmethod
-    def of(cls, piece: Piece, release_weight: float = 1.0) -> TrainingExample | None:
+    def of(cls, piece: Piece, release_weight: float = 1.0, work: int = 0) -> TrainingExample | None:
         """None if too little of the piece was played.
 
         Errors weigh by the piece's own spread, so that a quiet prelude counts as much as a stormy ballade.
@@ -52,7 +53,7 @@ class TrainingExample(NamedTuple):
         note_targets, note_weights, chord_targets, chord_weights = (np.nan_to_num(t).astype(np.float32) for t in tables)
         inputs = NetworkInputs.of(texture)
         inputs = inputs._replace(notes=np.ascontiguousarray(inputs.notes), chords=np.ascontiguousarray(inputs.chords))
-        return cls(inputs, note_targets, note_weights, chord_targets, chord_weights, texture.edges)
+        return cls(inputs, note_targets, note_weights, chord_targets, chord_weights, texture.edges, work)
 
 
 def _precision(values: Floats, least_spread: float) -> float:

@@ -17,20 +17,20 @@ from ..model_file import check_can_train
 from ..parameter import Loaded, Value
 from .augmentation import as_midi, played_slowness, transposed_and_retimed
 from .examples import TOO_LITTLE, TrainingExample
-from .network import NetworkInputs
+from .inputs import NetworkInputs
 from .targets import PianistTargets, measure
 from .trained import TrainedPianist
 from .variation import Residuals
 
 __all__ = ["learn"]
 
-NETWORKS = 4
-_MOST_STEPS, _LEAST_STEPS, _CHORDS_A_STEP = 8000, 100, 45
+NETWORKS = 6
+_MOST_STEPS, _LEAST_STEPS, _CHORDS_A_STEP = 4000, 100, 90
 _AUGMENTATION_SHARES = (0.3, 0.22, 0.22, 0.13, 0.13)  # in the order of _augmented
-_LENGTH_POWER = 0.4  # a long piece is drawn more often than a short one, but not in proportion
+_LENGTH_POWER = 0.25  # a long piece is drawn more often than a short one, but not in proportion
 # Beside performances that were measured at the keys, a transcription's releases count for so much, and so does
 # all of it late in the training.
-_TRANSCRIBED_WEIGHT = 0.15
+_TRANSCRIBED_WEIGHT = 0.4
 _MOST_SEMITONES, _TEMPO_SPREAD = 4, 0.15
 
 
@@ -63,7 +63,7 @@ def fit(
         for piece in progress(pieces, f"Preparing network {seed + 1} of {networks}"):
             for view, share in zip(_augmented(piece, random), _AUGMENTATION_SHARES, strict=True):
                 weight = _TRANSCRIBED_WEIGHT if piece in doubtful else 1.0
-                if example := TrainingExample.of(view, weight):
+                if example := TrainingExample.of(view, weight, list(copies).index(work_of(piece))):
                     examples.append(example)
                     early = share * len(example.edges) ** _LENGTH_POWER / copies[work_of(piece)]
                     shares.append((early, early * weight))

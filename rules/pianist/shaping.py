@@ -12,7 +12,7 @@ from .pedal import Pedalling, press_delays
 from .targets import OFFSET_UNIT_SECONDS, STRETCH_UNIT, VELOCITY_UNIT, PianistTargets
 
 # An average is flatter than any of the performances in it. These give back most of the range.
-_VELOCITY_GAIN, _STRETCH_GAIN, _OFFSET_GAIN, _TOUCH_GAIN = 1.55, 1.2, 2.5, 1.25
+_VELOCITY_GAIN, _STRETCH_GAIN, _OFFSET_GAIN, _TOUCH_GAIN = 1.55, 1.35, 2.5, 1.25
 _USUAL_SPREAD, _SPREAD_POWER = 0.55, 0.3  # the flatter the prediction of velocity, the more of the range it has missed
 _RUN_STEP_SECONDS = 0.04  # at this pace, evenness counts as much as the prediction
 _MOST_STIFFNESS = 2.0

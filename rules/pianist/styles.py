@@ -33,9 +33,9 @@ class StyleProfile(NamedTuple):
 
 # Of the predictions for each period's training pieces, as printed by benchmarks/pianist_styles.py.
 STYLES = {
-    "baroque": StyleProfile(0.24, 0.44, 0.13, -0.18, 0.12),
-    "classical": StyleProfile(0.34, 0.76, 0.22, -0.08, 0.44),
-    "romantic": StyleProfile(0.61, 0.73, 0.30, -0.03, 0.72),
+    "baroque": StyleProfile(0.24, 0.44, 0.15, -0.14, 0.15),
+    "classical": StyleProfile(0.33, 0.74, 0.21, -0.05, 0.48),
+    "romantic": StyleProfile(0.50, 0.69, 0.27, -0.04, 0.70),
 }
 
 

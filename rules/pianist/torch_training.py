@@ -11,16 +11,17 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from .examples import TrainingExample
-from .network import DILATIONS, Network, NetworkSize
+from .network import DILATIONS, NOTE_BLOCKS, Network, NetworkSize
 
 _PASSAGES, _PASSAGE_CHORDS = 12, 160  # in one step
-_LEARNING_RATE, _WEIGHT_DECAY, _WARM_STEPS = 4e-3, 0.2, 50
+_LEARNING_RATE, _WEIGHT_DECAY, _WARM_STEPS = 5e-3, 0.4, 50
 # Dropout. The corpus has many notes but few pieces, so what describes a passage is dropped most.
-_CHORD_DROPOUT, _NOTE_DROPOUT, _OWN_DROPOUT, _DROPOUT = 0.35, 0.18, 0.08, 0.18
+_CHORD_DROPOUT, _NOTE_DROPOUT, _OWN_DROPOUT, _DROPOUT = 0.22, 0.11, 0.04, 0.13
 _LEAST_SPREAD = 0.3  # of a feature: a rare mark is not blown up
 # How much of a passage's mean error is forgiven: the level of a whole passage is largely the player's choice.
 _NOTES_FORGIVEN, _STRETCH_FORGIVEN = (0.5, 0.8, 0.8, 0.0), 0.5
 _STRETCH_WEIGHT, _STRETCH_OUTLIER = 1.2, 3.0
+_CODED_SHARE = 0.8  # of the passages
 _EARLY_SHARE = 0.6  # of the steps
 _NOISE_SIZE = 1 << 22
 
@@ -33,6 +34,7 @@ class TorchNetwork(nn.Module):
     def __init__(self, examples: Sequence[TrainingExample], random: np.random.Generator) -> None:
         super().__init__()
         self.layers = nn.ModuleDict({name: nn.Linear(*shape) for name, shape in NetworkSize().layers.items()})
+        self.codes = nn.Parameter(torch.zeros(max(example.work for example in examples) + 1, NetworkSize().width))
         self._random = random
         noise = torch.from_numpy(random.random(_NOISE_SIZE, np.float32))
         shares = _CHORD_DROPOUT, _NOTE_DROPOUT, _OWN_DROPOUT, _DROPOUT
@@ -47,9 +49,12 @@ class TorchNetwork(nn.Module):
         layers, chord, place = self.layers, batch["chord"], batch["place"]
         notes, chords = ((batch[kind] - mean) * scale for kind, (mean, scale) in self._scales.items())
         note = layers["note"](self._dropped(notes, _NOTE_DROPOUT)).relu()
-        mean = _sums(note, chord) / torch.bincount(chord)[:, None]
+        sizes = torch.bincount(chord)[:, None]
+        mean = _sums(note, chord) / sizes
         outer = note.index_select(0, batch["top"]), note.index_select(0, batch["bottom"])
         state = layers["chord"](torch.cat([self._dropped(chords, _CHORD_DROPOUT), *outer, mean], 1))
+        if self.training:
+            state = state + self._codes(batch["work"]).index_select(0, batch["passage"])
         # Passages lie side by side, the short ones filled out with silence.
         shape = (int(batch["passage"][-1]) + 1, -1)
         size = shape[0] * int(batch["longest"])
@@ -61,11 +66,20 @@ class TorchNetwork(nn.Module):
             state = state + layers[f"add{block}"](self._dropped(seen.relu(), _DROPOUT))
         state = self._dropped(state.view(size, -1).index_select(0, place), _DROPOUT)
         own = layers["note_again"](self._dropped(notes, _OWN_DROPOUT))
-        note = (own + layers["context"](state).index_select(0, chord)).relu()
-        return (
-            layers["note_out"](layers["note_last"](note).relu()),
-            layers["chord_out"](layers["chord_last"](state).relu()),
-        )
+        note = layers["note_last"]((own + layers["context"](state).index_select(0, chord)).relu())
+        for block in range(NOTE_BLOCKS):
+            beside = note.index_select(0, batch["before"]), note.index_select(0, batch["after"])
+            around = torch.cat([note, *beside, (_sums(note, chord) / sizes).index_select(0, chord)], 1)
+            seen = layers[f"note_look{block}"](around).relu()
+            note = note + layers[f"note_add{block}"](self._dropped(seen, _DROPOUT))
+        return layers["note_out"](note.relu()), layers["chord_out"](layers["chord_last"](state).relu())
+
+    def _codes(self, work: Tensor) -> Tensor:
+        """Each work has a code for what is peculiar to it, so that the layers need not learn to recognise it.
+
+        Some passages get none, as all music does after the training.
+        """
+        return self.codes[work] * torch.from_numpy(self._random.random((len(work), 1)) < _CODED_SHARE)
 
     def _dropped(self, values: Tensor, share: float) -> Tensor:
         """Dropout from a stock of noise: drawing it afresh would take a third of the time."""
@@ -99,7 +113,7 @@ def fit_network(
     module = TorchNetwork(examples, random)
     with torch.no_grad():
         for name, weight in module.named_parameters():
-            weight *= 0.3 if ".add" in name else 1.0  # each block starts by changing little
+            weight *= 0.3 if "add" in name else 1.0  # each block starts by changing little
     optimiser = torch.optim.AdamW(module.parameters(), betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True)
     for step in ticks:
         optimiser.param_groups[0]["lr"] = _LEARNING_RATE * min((step + 1) / _WARM_STEPS, 1.0) * (1 - step / steps)
@@ -128,19 +142,25 @@ def batch_of(passages: Sequence[tuple[TrainingExample, int, int]]) -> Batch:
     longest = max(end - start for _, start, end in passages)
     notes_before = chords_before = beats_before = 0
     for number, (example, start, end) in enumerate(passages):
-        inputs, chords = example.inputs, slice(start, end)
-        notes = slice(inputs.first[start], inputs.top[end - 1] + 1)
+        inputs, notes, chords = (
+            example.inputs.passage(start, end),
+            example.inputs.notes_of(start, end),
+            slice(start, end),
+        )
         beat = np.unique(np.floor(example.edges[chords] + 1e-6), return_inverse=True)[1]
         for name, column in {
-            "notes": inputs.notes[notes],
+            "notes": inputs.notes,
             "note_targets": example.note_targets[notes],
             "note_weights": example.note_weights[notes],
-            "chord": inputs.chord[notes] - start + chords_before,
-            "chords": inputs.chords[chords],
+            "chord": inputs.chord + chords_before,
+            "before": inputs.before + notes_before,
+            "after": inputs.after + notes_before,
+            "chords": inputs.chords,
             "chord_targets": example.chord_targets[chords],
             "chord_weights": example.chord_weights[chords],
-            "top": inputs.top[chords] - notes.start + notes_before,
-            "bottom": inputs.bottom[chords] - notes.start + notes_before,
+            "top": inputs.top + notes_before,
+            "bottom": inputs.bottom + notes_before,
+            "work": np.array([example.work]),
             "passage": np.full(end - start, number),
             "place": number * longest + np.arange(end - start),
             "beat": beat + beats_before,

@@ -12,12 +12,13 @@ import numpy as np
 from ...presets import MODELS, OPEN_MODELS
 from ...score import InputError
 from ..model_file import decode_layer, encode_layer, read_model_file
-from .network import DILATIONS, Network, NetworkInputs, NetworkSize, outputs
+from .inputs import NetworkInputs
+from .network import DILATIONS, NOTE_BLOCKS, Network, NetworkSize, outputs
 from .targets import PianistTargets
 from .variation import Residuals
 
-VERSION = 2
-_SIZE_IN_VERSION_1 = NetworkSize(32, 48, 4)
+VERSION = 3
+_SIZE_IN_VERSION_1 = NetworkSize(32, 48, 4, 0)  # a later file names what differs from this
 _MOST_NETWORKS = 8
 _LARGEST_OUTPUT = 10.0
 
@@ -53,8 +54,8 @@ class TrainedPianist:
     def read(cls, path: Path) -> TrainedPianist:
         document = read_model_file(path, "pianist", VERSION)
         try:
-            size = NetworkSize(**document["size"]) if "size" in document else _SIZE_IN_VERSION_1
-            if min(size) < 1 or size.blocks > len(DILATIONS):
+            size = _SIZE_IN_VERSION_1._replace(**document.get("size", {}))
+            if min(size[:3]) < 1 or size.blocks > len(DILATIONS) or not 0 <= size.note_blocks <= NOTE_BLOCKS:
                 raise ValueError
             networks = tuple(
                 {name: decode_layer(stored[name], *shape) for name, shape in size.layers.items()}
