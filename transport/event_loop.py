@@ -37,12 +37,17 @@ class EventLoop:
         self._calls.append(function)
         self.wake()
 
-    def run_once(self, timeout_seconds: float) -> None:
-        """Wait until a socket is readable, a call is queued or the time is up, and handle what has arrived."""
-        for key, _ in self._selector.select(max(timeout_seconds, 0.0)):
+    def run_once(self, timeout_seconds: float) -> list[object]:
+        """Wait until a socket is readable, a call is queued or the time is up, and handle what has arrived.
+
+        Returns the sockets that were readable. A call or a `wake` makes one of the loop's own so.
+        """
+        ready = self._selector.select(max(timeout_seconds, 0.0))
+        for key, _ in ready:
             key.data()
         for _ in range(len(self._calls)):
             self._calls.popleft()()
+        return [key.fileobj for key, _ in ready]
 
     def close(self) -> None:
         self._selector.close()

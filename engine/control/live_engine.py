@@ -131,7 +131,7 @@ class LiveEngine:
         self._missing.update(now, is_watched=bool(self.feedback.listeners))
         self.feedback.update(now)
 
-    def end_take(self, wait: Callable[[], None]) -> None:
+    def end_take(self, wait: Callable[[], object]) -> None:
         """Call this before exiting. It returns once the take that is being recorded, if any, is on the disk."""
         self._handle_own("record", (0,))
         while self._takes.busy:

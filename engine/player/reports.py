@@ -52,3 +52,9 @@ class Report(NamedTuple):
     sent: list[tuple[float, int, bytes]]  # time, output and message
     received: list[InputMessage]  # channel messages and lost inputs only
     notices: Sequence[str] = ()  # for the log
+
+    def is_routine(self, before: Status) -> bool:
+        """Whether it tells only that the music has played on."""
+        status = self.status
+        moved_on = before._replace(time=status.time, beat=status.beat, struck_beat=status.struck_beat)
+        return status == moved_on and status.playing and not self.received and not self.notices

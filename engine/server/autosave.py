@@ -36,7 +36,7 @@ class Autosave:
             if text != self._saved_text or (self.recorder and self.recorder.behind):
                 self._job = Job(lambda: self._write(text), self._start)
 
-    def close(self, state_text: Callable[[], str], wait: Callable[[], None]) -> None:
+    def close(self, state_text: Callable[[], str], wait: Callable[[], object]) -> None:
         """Raises InputError if something could not be kept."""
         while self._job and not self._job.done:
             wait()

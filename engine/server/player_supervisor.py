@@ -25,6 +25,7 @@ class PlayerSupervisor:
         self._player, self._engine, self._loop = player, engine, loop
         self._restarted_at = -math.inf
         self._last_trouble = ""
+        self._has_news = False  # in the reports since the last `update`
         loop.watch(player.socket, self._read_reports)
 
     @property
@@ -32,7 +33,12 @@ class PlayerSupervisor:
         """Whether commands are waiting for room in the player's socket."""
         return self._player.busy and not self._player.gone
 
+    def has_only_played_on(self, readable: list[object]) -> bool:
+        """Whether these sockets have brought nothing but routine reports."""
+        return readable == [self._player.socket] and not self._has_news and not self._player.gone
+
     def update(self, time: float, may_restart: bool) -> None:
+        self._has_news = False
         if self.flushing:
             self._read_reports()  # which also sends what is waiting
         if self._player.gone and may_restart and time > self._restarted_at + _RESTART_SECONDS:
@@ -57,6 +63,7 @@ class PlayerSupervisor:
 
     def _read_reports(self) -> None:
         for report in self._player.reports():
+            self._has_news |= not report.is_routine(self._engine.player.status)
             self._engine.take_report(report)
         if self._player.gone:
             self._loop.unwatch(self._player.socket)

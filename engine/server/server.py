@@ -112,7 +112,7 @@ class Server:
     def turn(self) -> None:
         """Wait for something to happen, and do what follows from it."""
         try:
-            self.loop.run_once(min(self._sleep_seconds, self._udp.socket.due_in_seconds))
+            self._wait(now() + min(self._sleep_seconds, self._udp.socket.due_in_seconds))
             planned, began = self.engine.plans.planned, now()
             self._update(began)
             if planned is not self.engine.plans.planned:
@@ -129,6 +129,12 @@ class Server:
         self._supervisor.close()
         self.engine.end_take(lambda: self.loop.run_once(0.01))
         self._autosave.close(self._state_text, lambda: self.loop.run_once(0.01))
+
+    def _wait(self, deadline: float) -> None:
+        """Nothing follows from the player's routine reports, unless someone is to be told the position."""
+        while self._supervisor.has_only_played_on(self.loop.run_once(deadline - now())):
+            if self.engine.feedback.listeners or now() >= deadline:
+                break
 
     def _update(self, time: float) -> None:
         if self._udp.socket.due_in_seconds <= 0:
