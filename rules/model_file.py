@@ -45,9 +45,10 @@ def encode_layer(layer: NDArray[np.float32]) -> str:
 def decode_layer(stored: str, inputs: int, outputs: int) -> NDArray[np.float32]:
     """A row of weights for each input, then a row of biases. Raises ValueError if it is damaged."""
     layer = np.frombuffer(base64.b64decode(stored, validate=True), _STORED_TYPE).reshape(inputs + 1, outputs)
+    layer = layer.astype(np.float32)
     if not (np.abs(layer) <= _LARGEST_WEIGHT).all():
         raise ValueError
-    return layer.astype(np.float32)
+    return layer
 
 
 def terms_of(credit: str) -> str:

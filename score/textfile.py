@@ -11,7 +11,8 @@ from .errors import InputError
 from .files import FilePath, naming, read_bytes
 from .limits import MAX_TEXT_BYTES
 
-_LINE_END = re.compile("\r*\n|[\r\u0085\u2028\u2029]")
+_OTHER_LINE_ENDS = "\r\u0085\u2028\u2029"
+_LINE_END = re.compile(f"\r*\n|[{_OTHER_LINE_ENDS}]")
 _DOS_END_OF_FILE = "\x1a"
 _TOML_PLACE = re.compile(r"(?P<cause>.*) \(at (?:line (?P<line>\d+), column \d+|end of document)\)", re.DOTALL)
 _CURLY_QUOTE = re.compile("[\u2018\u2019\u201c\u201d\u201e]")
@@ -32,7 +33,9 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(error.encoding, "replace").count("\n") + 1
         raise InputError(f"line {line}: damaged {error.encoding.upper()} text") from None
-    text = _LINE_END.sub("\n", text.replace("\ufeff", "")).rstrip(_DOS_END_OF_FILE)
+    text = text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
+    if any(end in text for end in _OTHER_LINE_ENDS):  # the pattern is slow on a file as large as a trained model
+        text = _LINE_END.sub("\n", text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: not a text file")
