@@ -45,7 +45,7 @@ class ModelJobs:
         if model := _cold_model(prepared, settings):
             self._begin(prepared, settings, warming=model)
         elif (part := self._cold_attentive_part(prepared, settings)) is not None:
-            # The result is not wanted. What the models have worked out from the analysis, they keep.
+            # The result is not wanted, but the models' runs stay in `prepared.kept_runs`.
             self._tried_attentive[1].add(part)
             other = settings.changed("attentive", part)
             self._dropped.append(PreparationJob(lambda: prepared.score_file, other, self._start, prepared))

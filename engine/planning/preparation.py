@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -51,6 +51,8 @@ class Prepared:
     layers: Mapping[str, Layer]  # in the Blender's order
     blender: Blender
     events: EventTable
+    # The last good run by model and attentive part. All that are prepared from one base analysis share it.
+    kept_runs: dict[tuple[str, int], ModelRun] = field(default_factory=dict, repr=False)
 
     @property
     def score(self) -> Score:
@@ -110,22 +112,26 @@ def prepare(
     else:
         analysis = base_analysis.attending(attentive - 1) if attentive else base_analysis
 
-    runs = dict(before.runs) if before else {}
+    runs, kept = (dict(before.runs), before.kept_runs) if before else ({}, {})
     for name in models:
         values, last = _values(settings, name, analysis.score), runs.get(name)
-        if not _is_current(last, values, analysis):
-            try:
-                with _calling(name, running):
-                    layer = Layer.of(settings.schema.models[name].express(analysis.score, analysis, values), analysis)
-                runs[name] = ModelRun(values, analysis, layer, values)
-            except ModelError as error:
-                runs[name] = ModelRun(values, analysis, last and last.layer, last and last.good, error.reason)
+        if _is_current(last, values, analysis):
+            continue
+        if (earlier := kept.get((name, attentive))) and _is_current(earlier, values, analysis):
+            runs[name] = earlier
+            continue
+        try:
+            with _calling(name, running):
+                layer = Layer.of(settings.schema.models[name].express(analysis.score, analysis, values), analysis)
+            runs[name] = kept[name, attentive] = ModelRun(values, analysis, layer, values)
+        except ModelError as error:
+            runs[name] = ModelRun(values, analysis, last and last.layer, last and last.good, error.reason)
 
     layers = {name: run.layer for name, run in sorted(runs.items()) if run.layer}
     added = _added_notes(layers)
     events = before.events if before and _added_notes(before.layers) == added else EventTable.of(analysis, added)
     blender = Blender(analysis, list(layers.values()))
-    return Prepared(score_file, arranged_with, base_analysis, attentive, analysis, runs, layers, blender, events)
+    return Prepared(score_file, arranged_with, base_analysis, attentive, analysis, runs, layers, blender, events, kept)
 
 
 def attentive_part(settings: Settings, part_names: tuple[str, ...]) -> int:

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 from agogic.engine import perform
+from agogic.engine.performance import prepare_file
+from agogic.engine.planning import prepare
+from agogic.engine.settings.presets import starting_settings
 from agogic.engine.settings.schema import installed_schema
 from support.stage import Stage, left_down
 
@@ -31,6 +34,18 @@ def test_no_written_note_is_lost_while_models_and_ornaments_change(tmp_path, see
     played = Counter((channel, key) for _, channel, key, _ in stage.struck())
     assert not expected - played and 0 < (played - expected).total() < expected.total() / 4
     assert not left_down(stage.sent) and not stage.errors
+
+
+def test_a_model_runs_once_for_each_attentive_part_until_its_settings_change():
+    prepared, settings = prepare_file("fur-elise", starting_settings("pianist", {}))
+    ran = []
+    for name, value in (("attentive", 2), ("attentive", 0), ("attentive", 2), ("seed", 5), ("attentive", 0)):
+        settings, called = settings.changed(name, value), []
+        prepared = prepare(prepared.score_file, settings, ["pianist"], prepared, called.append)
+        ran.append("pianist" in called)
+        afresh = prepare(prepared.score_file, settings, ["pianist"])
+        assert np.array_equal(prepared.layers["pianist"].notes, afresh.layers["pianist"].notes)
+    assert ran == [True, False, False, True, True]
 
 
 @pytest.mark.parametrize("model", installed_schema().models)
