@@ -61,6 +61,11 @@ class Player:
         return min(self.sequencer.next_attack(), (min(self._clock_out.due, self._thru.due, self._shaper.due), 1))
 
     @property
+    def keeps_to_plan(self) -> bool:
+        """Whether the music runs on its own clock, so that its position follows from the plan and the time."""
+        return self.sequencer.running and self._options.sync == "internal"
+
+    @property
     def has_news(self) -> bool:
         """Whether a report would tell more than the position."""
         return bool(self._sent or self._received) or self._progress != self._reported_progress

@@ -28,7 +28,7 @@ from .reports import OpenedPorts, Report
 _CHECK_SECONDS = 0.5  # between looks for lost ports
 _PORT_CHECK_TAKES_SECONDS = 0.015
 _FEW_EVENTS, _SLOWEST_EVENT_SECONDS = 8, 1e-4
-_REPORT_SECONDS = 0.05
+_REPORT_SECONDS, _STEADY_REPORT_SECONDS = 0.05, 0.25  # the second while the server can work the position out
 _LONGEST_COMMAND_WAIT_SECONDS = 0.003  # however dense the notes, commands are read this often
 _LIGHT_COMMAND_SECONDS = 0.0003  # to read a command, and to carry out one that brings no plan
 _FINAL_SPIN_SECONDS = 0.0001
@@ -122,9 +122,10 @@ class PlayerProcess:
 
     def _run_once(self) -> None:
         player, now = self._player, timing.now()
-        usual_seconds = _REPORT_SECONDS if player.sequencer.playing else _CHECK_SECONDS
+        report_seconds = _STEADY_REPORT_SECONDS if player.keeps_to_plan else _REPORT_SECONDS
+        usual_seconds = report_seconds if player.sequencer.playing else _CHECK_SECONDS
         if player.has_news or self._notices or now > self._reported_at + usual_seconds:
-            self._report(now)
+            self._report(now, is_overdue=now > self._reported_at + report_seconds)
         # Checking the ports waits for a gap between notes, but not for ever.
         in_a_gap = player.due - now > _PORT_CHECK_TAKES_SECONDS
         if now > self._checked_at + (_CHECK_SECONDS if in_a_gap else 4 * _CHECK_SECONDS):
@@ -188,10 +189,10 @@ class PlayerProcess:
         took = min(1.5 * (timing.now() - began), _LONGEST_COMMAND_WAIT_SECONDS)
         self._plan_seconds += (0.5 if took > self._plan_seconds else 0.05) * (took - self._plan_seconds)
 
-    def _report(self, now: float) -> None:
+    def _report(self, now: float, is_overdue: bool) -> None:
         attack, count = self._player.next_attack()
         has_time = attack - now > 2 * self._lead_seconds(count)
-        if not self._pipe.unsent and (has_time or now > self._reported_at + _REPORT_SECONDS):
+        if not self._pipe.unsent and (has_time or is_overdue):
             self._pipe.send(self._make_report(now))
             self._reported_at = now
 

@@ -34,6 +34,7 @@ from .setup import Setup, doubts, resolve
 from .systemd import SystemdNotifier
 
 _IDLE_SECONDS, _BUSY_SECONDS, _FLUSH_SECONDS = 0.4, 0.1, 0.001  # the longest that the loop sleeps in each case
+_POSITION_SECONDS = 0.05  # likewise while the music plays and someone is to be told the position
 _GATHER_SECONDS = 0.002  # changes that come faster are left to gather, so that a flood does not take both cores
 
 log = logging.getLogger(__name__)
@@ -149,6 +150,7 @@ class Server:
             (self._supervisor.flushing, _FLUSH_SECONDS),
             (self._udp.busy, BURST_SECONDS),
             (self.engine.feedback.postponed, INTERVAL_SECONDS),
+            (self.engine.feedback.listeners and self.engine.player.status.playing, _POSITION_SECONDS),
             (self.engine.busy, _BUSY_SECONDS),
         ):
             if waiting:

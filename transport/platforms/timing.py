@@ -13,9 +13,9 @@ from typing import Any
 now = time.perf_counter  # monotonic, shared by all processes, and fine-grained on Windows too
 
 # A processor that has slept for long can take milliseconds to wake, and one that has only napped does not.
-# So the approach to a deadline is a sleep, then naps, then a spin.
+# So the approach to a deadline is a sleep, then naps that get shorter, then a spin.
 DOZE_SECONDS = 0.005
-_NAP_SECONDS = 0.00015
+_NAP_SHARE, _SHORTEST_NAP_SECONDS = 0.2, 0.00015  # a share of the time that is left
 _LINUX_SPIN_SECONDS, _OTHER_SPIN_SECONDS = 0.0002, 0.002
 
 _LINUX_PRIORITY = 40  # below JACK's audio threads and the kernel's interrupt threads
@@ -28,7 +28,8 @@ _WINDOWS_POLL_SECONDS = 0.001
 def rest_seconds(left_seconds: float) -> float:
     """How long to sleep when a deadline is this far off."""
     spin_seconds = _LINUX_SPIN_SECONDS if sys.platform == "linux" else _OTHER_SPIN_SECONDS
-    return max(left_seconds - DOZE_SECONDS, min(left_seconds - spin_seconds, _NAP_SECONDS), 0.0)
+    nap_seconds = max(_NAP_SHARE * left_seconds, _SHORTEST_NAP_SECONDS)
+    return max(left_seconds - DOZE_SECONDS, min(left_seconds - spin_seconds, nap_seconds), 0.0)
 
 
 def wait_for(to_read: Sequence[Any], to_write: Sequence[Any], most_seconds: float) -> tuple[list[Any], list[Any]]:
