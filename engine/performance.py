@@ -95,10 +95,11 @@ class Performance:
     def messages(self) -> list[Sent]:
         """All that is sent, as (seconds, output from 0, MIDI bytes)."""
         sent: list[Sent] = []
+        known: dict[bytes, bytes] = {}  # a long score sends the same few messages again and again
         now = 0.0
 
         def send(port: int, message: bytes) -> None:
-            sent.append(Sent(now, port, message))
+            sent.append(Sent(now, port, known.setdefault(message, message)))
 
         sequencer = Sequencer(NoteTracker(send), ControlTracker(send))
         sequencer.load(self._prepared.events.sequence, self._plan)

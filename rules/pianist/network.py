@@ -20,7 +20,7 @@ Network = Mapping[str, Singles]  # by layer: a row of weights for each input, th
 DILATIONS = (1, 2, 4, 8, 16, 1)  # how far each block looks to either side, in chords
 NOTE_BLOCKS = 2
 _REACH = sum(DILATIONS) + NOTE_BLOCKS * NEIGHBOUR_REACH  # no chord further off has a say in a prediction
-_NOTES_AT_ONCE, _FEWEST_CHORDS_AT_ONCE = 5000, 256
+_NOTES_AT_ONCE, _FEWEST_CHORDS_AT_ONCE = 3000, 256
 
 
 class NetworkSize(NamedTuple):
