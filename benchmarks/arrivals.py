@@ -14,6 +14,7 @@ from agogic.transport.platforms.timing import now
 
 FORK = multiprocessing.get_context("fork")
 RUNS = 5
+ON_GRID = [f"--set=depth/{what}=0" for what in ("tempo", "timing", "articulation")]
 
 
 @contextlib.contextmanager

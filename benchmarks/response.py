@@ -1,6 +1,6 @@
-"""How tight a big chord is, and how soon a fader, another model or a key that passes thru is audible.
+"""How tight a big chord is, and how soon a fader, another model or leader, or a key that passes thru is audible.
 
-    python benchmarks/response.py [chord] [system_port] [controls] [thru]
+    python benchmarks/response.py [chord] [system_port] [controls] [attentive] [thru]
 
 Run it on a quiet machine. Each figure is the median over five runs. `system_port` needs jackd.
 """
@@ -14,8 +14,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from arrivals import RUNS, reading, show, telling_what_the_host_took
+from arrivals import ON_GRID, RUNS, reading, show, telling_what_the_host_took
 
+from agogic.engine import perform
 from agogic.transport.midi.outputs import Outputs
 from agogic.transport.midi.system import open_system
 from agogic.transport.platforms.timing import now
@@ -26,7 +27,6 @@ from support.live import Running, Servers
 from support.stage import notes, write_midi
 
 CHORD = [(channel, 40 + 6 * voice) for channel in (*range(9), 10, 11, 12) for voice in range(4)]
-ON_GRID = [f"--set=depth/{what}=0" for what in ("tempo", "timing", "articulation")]
 CHANGES_A_RUN = 60
 
 
@@ -82,8 +82,8 @@ def system_port(servers: Servers, fifo: Path) -> None:
     print(f"their ratio: {np.median(np.divide(*np.median(runs, axis=2).T)):.2f}")
 
 
-def response_ms(server: Running, fifo: Path, name: str, values: tuple[object, object]) -> np.ndarray:
-    """From sending each of two values in turn to the first note that shows it. The first makes the notes softer."""
+def alternate(server: Running, fifo: Path, name: str, values: tuple[object, object]) -> tuple[np.ndarray, ...]:
+    """Send each of two values in turn while the score plays. Returns when, and the notes' times and velocities."""
     sent, rng = [], random.Random()
     server.send(name, values[1])
     with reading(fifo) as struck:
@@ -96,7 +96,11 @@ def response_ms(server: Running, fifo: Path, name: str, values: tuple[object, ob
         time.sleep(0.1)
         server.send("stop")
         time.sleep(0.1)
-    times, velocities = np.array([(at, message[2]) for at, message in struck]).T
+    return np.array(sent), *np.array([(at, message[2]) for at, message in struck]).T
+
+
+def response_ms(sent: np.ndarray, times: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+    """From each change to the first note that shows it. The changes make the notes softer and louder in turn."""
     loud = velocities > velocities.mean()
     assert np.count_nonzero(np.diff(loud)) == CHANGES_A_RUN, "the notes do not show each change once"
     return 1000 * (times[1:][np.diff(loud)] - sent)
@@ -114,8 +118,28 @@ def controls(servers: Servers, fifo: Path) -> None:
             ("a fader move", "part/1/level", (0.5, 1.0)),
             ("a model swap", "model", ("deadpan", "pop-e")),
         ):
-            show(f"{title} is audible, {count:,} notes", [response_ms(server, fifo, name, values) for _ in range(RUNS)])
+            runs = [response_ms(*alternate(server, fifo, name, values)) for _ in range(RUNS)]
+            show(f"{title} is audible, {count:,} notes", runs)
         server.end()
+
+
+def attentive(servers: Servers, fifo: Path) -> None:
+    """Two parts take turns, a note every 2 ms. A note shows a change if only the new rendering has its velocity."""
+    keys = [[lowest + at * 7 % 12 for at in range(2500)] for lowest in (72, 48)]
+    parts = [notes(keys[part], 4 / 480, 0.25, channel=part, start=part * 2 / 480) for part in (0, 1)]
+    score = write_midi(servers.folder / "two.mid", *parts, bpm=125)
+    rendered = [perform(score, "pianist", {"attentive": part}).velocity for part in (1, 2)]
+    server = servers.start(score, "--out", f"raw:{fifo}", *ON_GRID, "--preset=pianist")
+    time.sleep(5)  # the other part is made ready meanwhile
+    runs = []
+    for _ in range(RUNS):
+        sent, times, velocities = alternate(server, fifo, "attentive", (1, 2))
+        first, second = (velocities == one[: len(times)] for one in rendered)
+        assert (first | second).all(), "the notes are not those of either rendering"
+        shows = times[first & ~second], times[second & ~first]
+        audible = [shows[count % 2][shows[count % 2].searchsorted(at)] for count, at in enumerate(sent)]
+        runs.append(1000 * (audible - sent))
+    show("another attentive part is audible under pianist, 5,000 notes", runs)
 
 
 def thru(servers: Servers, fifo: Path) -> None:
@@ -136,7 +160,7 @@ def thru(servers: Servers, fifo: Path) -> None:
 
 if __name__ == "__main__":
     with telling_what_the_host_took():
-        for part in (chord, system_port, controls, thru):
+        for part in (chord, system_port, controls, attentive, thru):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 with tempfile.TemporaryDirectory() as scratch, Servers(Path(scratch)) as started:
                     os.mkfifo(synth := Path(scratch, "synth"))

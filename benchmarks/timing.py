@@ -17,7 +17,7 @@ from pathlib import Path
 
 import mido
 import numpy as np
-from arrivals import FORK, RUNS, reading, show, telling_what_the_host_took
+from arrivals import FORK, ON_GRID, RUNS, reading, show, telling_what_the_host_took
 
 from agogic.transport.platforms.timing import ask_for_real_time, now, spin_until
 
@@ -114,8 +114,7 @@ def flooded(server: Running) -> None:
 
 
 def ours(load: Callable[[Running], None], servers: Servers, fifo: Path, score: Path) -> np.ndarray:
-    on_grid = [f"--set=depth/{what}=0" for what in ("tempo", "timing", "articulation")]
-    server = servers.start(score, "--out", f"raw:{fifo}", "--library", servers.folder, "--preset=pianist", *on_grid)
+    server = servers.start(score, "--out", f"raw:{fifo}", "--library", servers.folder, "--preset=pianist", *ON_GRID)
     with reading(fifo) as struck:
         server.send("play")
         load(server)
@@ -124,11 +123,27 @@ def ours(load: Callable[[Running], None], servers: Servers, fifo: Path, score: P
     return errors_ms(struck)
 
 
+def ours_from_cold(servers: Servers, fifo: Path, score: Path) -> np.ndarray:
+    """`play` with an empty kernel cache, on a score that is short enough to start at once."""
+    short = write_midi(servers.folder / "short.mid", even_notes(2 * COUNT))
+    with tempfile.TemporaryDirectory() as cache, reading(fifo) as struck:
+        options = "--out", f"raw:{fifo}", "--preset=pianist", *ON_GRID
+        server = servers.start(short, *options, command="play", environment={"NUMBA_CACHE_DIR": cache})
+        time.sleep(SECONDS + 0.5)
+        server.end()
+        assert any(Path(cache).rglob("*.nbc")), "nothing was compiled meanwhile"
+    return errors_ms(struck)
+
+
+def even_notes(count: int) -> list[tuple[float, bytes]]:
+    return notes([40 + at * 7 % 48 for at in range(count)], 2 * STEP_SECONDS, 0.5)
+
+
 def main(runs: int) -> None:
     with tempfile.TemporaryDirectory() as name, Servers(folder := Path(name)) as servers:
         os.mkfifo(fifo := folder / "synth")
         servers.callback(os.close, os.open(fifo, os.O_RDWR))
-        score = write_midi(folder / "even.mid", notes([40 + at * 7 % 48 for at in range(5000)], 2 * STEP_SECONDS, 0.5))
+        score = write_midi(folder / "even.mid", even_notes(5000))
         for number in range(SCORES_TO_LOAD):
             (folder / f"{number}.musicxml").write_bytes(symphony(1000 + 250 * number, 2))
         turns = {
@@ -139,6 +154,7 @@ def main(runs: int) -> None:
             "isobar, likewise": (peer, with_isobar, beside_a_parsing_thread),
             STEERED: (ours, steered_and_loading, servers),
             "Agogic, with 10,000 good and bad datagrams a second": (ours, flooded, servers),
+            "Agogic, while its kernels are being compiled": (ours_from_cold, servers),
         }
         errors: dict[str, list[np.ndarray]] = {title: [] for title in turns}
         for _ in range(runs):
