@@ -110,6 +110,7 @@ def test_adapting_moves_toward_a_player_and_further_with_more_playing():
     unseen = bass_heavy(9)
     little, much = (Loaded(Path(), adapt(shipped(), list(map(bass_heavy, range(count))))) for count in (1, 8))
     assert bass_over_melody(unseen) + 2 < bass_over_melody(unseen, file=little) < bass_over_melody(unseen, file=much)
+    assert agreement(unseen) < agreement(unseen, file=little) < agreement(unseen, file=much)
     assert agreement(unseen, file=much) > 0.5
 
 
